@@ -1,0 +1,198 @@
+"""Fundamental diagrams: how the speed of traffic depends on its density."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import check_fields, positive, require_function
+from .numerics.arrays import TINY, Array, Function, evaluate, quotient, real, select
+from .numerics.fitting import Fit
+from .numerics.shape import CONCAVE, STRAIGHT, Joint, Shape
+
+
+class Diagram(ABC):
+    """What every speed-density relation offers. Each method takes a number or an array."""
+
+    rho_max: float
+
+    @abstractmethod
+    def speed(self, density: ArrayLike) -> Array:
+        """The speed of the cars, v(ρ)."""
+
+    def flow(self, density: ArrayLike) -> Array:
+        """Vehicles passing per unit of time, f(ρ) = ρ v(ρ)."""
+        density = real(density)
+        return density * select(density == 0, 0.0, self.speed(density))
+
+    @abstractmethod
+    def slope(self, density: ArrayLike) -> Array:
+        """The speed of small disturbances, f′(ρ). At a kink it is the slope on one side."""
+
+    @property
+    @abstractmethod
+    def _shape(self) -> Shape: ...
+
+    @cached_property
+    def critical_density(self) -> float:
+        """The lowest density at which the flow is greatest."""
+        candidates = real([*self._shape.extrema, self.rho_max])
+        flows = self.flow(candidates)
+        return float(candidates[np.argmax(flows >= flows.max() * (1 - 1e-11))])
+
+    @property
+    def capacity(self) -> float:
+        """The greatest flow."""
+        return float(self.flow(self.critical_density))
+
+    def demand(self, density: ArrayLike) -> Array:
+        """The most that traffic can send downstream: the greatest flow at this density or less."""
+        return self._best_flow(np.minimum, real(density))
+
+    def supply(self, density: ArrayLike) -> Array:
+        """The most that traffic can take from upstream: the greatest flow at this or more."""
+        return self._best_flow(np.maximum, real(density))
+
+    def _best_flow(self, limit: np.ufunc, density: Array) -> Array:
+        return self.flow(limit(density, self.critical_density))
+
+
+@dataclass(frozen=True)
+class Greenshields(Diagram):
+    """Speed falls in a straight line: v = v_max (1 − ρ/ρ_max)."""
+
+    v_max: float = 1.0
+    rho_max: float = 1.0
+
+    def __post_init__(self) -> None:
+        check_fields(self, positive, "v_max", "rho_max")
+
+    def speed(self, density: ArrayLike) -> Array:
+        return (self.rho_max - real(density)) * (self.v_max / self.rho_max)
+
+    def flow(self, density: ArrayLike) -> Array:
+        return real(density) * self.speed(density)
+
+    def slope(self, density: ArrayLike) -> Array:
+        return self.v_max * self.to_burgers(density)
+
+    def to_burgers(self, density: ArrayLike) -> Array:
+        """u = 1 − 2ρ/ρ_max, which solves Burgers' equation in the time v_max t."""
+        return 1 - 2 * real(density) / self.rho_max
+
+    def from_burgers(self, u: ArrayLike) -> Array:
+        """The density that belongs to Burgers' u."""
+        return self.rho_max * (1 - real(u)) / 2
+
+    @cached_property
+    def _shape(self) -> Shape:
+        return Shape((CONCAVE,), (self.rho_max / 2,))
+
+
+@dataclass(frozen=True)
+class Greenberg(Diagram):
+    """v = v_max ln(ρ_max/ρ). Here v_max is the speed at capacity; an empty road has no limit."""
+
+    v_max: float = 1.0
+    rho_max: float = 1.0
+
+    def __post_init__(self) -> None:
+        check_fields(self, positive, "v_max", "rho_max")
+
+    def speed(self, density: ArrayLike) -> Array:
+        empty = real(density) == 0
+        logarithm = np.log(self.rho_max) - np.log(select(empty, 1.0, density))
+        return select(empty, np.inf, self.v_max * logarithm)
+
+    def slope(self, density: ArrayLike) -> Array:
+        return self.speed(density) - self.v_max
+
+    @cached_property
+    def _shape(self) -> Shape:
+        return Shape((CONCAVE,), (self.rho_max / np.e,))
+
+
+@dataclass(frozen=True)
+class Triangular(Diagram):
+    """Flow min(v_max ρ, wave_speed (ρ_max − ρ)); jams move upstream at `wave_speed` > 0."""
+
+    v_max: float
+    wave_speed: float
+    rho_max: float
+
+    def __post_init__(self) -> None:
+        check_fields(self, positive, "v_max", "wave_speed", "rho_max")
+
+    def speed(self, density: ArrayLike) -> Array:
+        density = real(density)
+        congested = quotient(self.flow(density), density)
+        return select(density <= self.critical_density, self.v_max, congested)
+
+    def flow(self, density: ArrayLike) -> Array:
+        density = real(density)
+        return np.minimum(self.v_max * density, self.wave_speed * (self.rho_max - density))
+
+    def slope(self, density: ArrayLike) -> Array:
+        return select(real(density) <= self.critical_density, self.v_max, -self.wave_speed)
+
+    @cached_property
+    def _shape(self) -> Shape:
+        peak = self.rho_max * self.wave_speed / (self.v_max + self.wave_speed)
+        return Shape((STRAIGHT, STRAIGHT), (peak,), (Joint(peak, self.v_max, -self.wave_speed),))
+
+
+class FittedDiagram(Diagram):
+    """A diagram of any shape, whose slopes, kinks and peaks are found from its speeds."""
+
+    @cached_property
+    def _fit(self) -> Fit:
+        return Fit(self.flow, 0.0, self.rho_max)
+
+    @property
+    def _shape(self) -> Shape:
+        return self._fit.shape
+
+    def slope(self, density: ArrayLike) -> Array:
+        return self._fit.slope(density)
+
+    def _best_flow(self, limit: np.ufunc, density: Array) -> Array:
+        best = super()._best_flow(limit, density)
+        if len(self._shape.extrema) > 1:
+            for peak in (0.0, *self._shape.extrema, self.rho_max):
+                best = np.maximum(best, self.flow(limit(density, peak)))
+        return best
+
+
+@dataclass(frozen=True)
+class SpeedLaw(FittedDiagram):
+    """Your own relation: `function` gives the speed at each density from 0 to `rho_max`.
+
+    It must be continuous and not negative. It may have kinks, and its flow need not be concave.
+    """
+
+    function: Function
+    rho_max: float
+
+    def __post_init__(self) -> None:
+        require_function("function", self.function, "lambda rho: 1 - rho**2")
+        check_fields(self, positive, "rho_max")
+        densities = np.linspace(0, self.rho_max, 257)
+        speeds = self.speed(densities)
+        wrong = ~(speeds >= -1e-12 * np.abs(np.nan_to_num(speeds[1:])).max())
+        if wrong.any():
+            raise ValueError(
+                f"the speed at density {densities[wrong][0]:g} is {speeds[wrong][0]:g}; "
+                f"it must be 0 or more up to rho_max = {self.rho_max:g}"
+            )
+        _ = self._fit  # a law with a jump is refused here, not at its first use
+
+    def speed(self, density: ArrayLike) -> Array:
+        density = real(density)
+        with np.errstate(all="ignore"):  # many laws divide by the density
+            speeds = evaluate(self.function, density)
+            undefined = np.isnan(speeds) & (density == 0)
+            if undefined.any():
+                speeds = np.where(undefined, evaluate(self.function, TINY), speeds)
+        return speeds[()]

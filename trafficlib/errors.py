@@ -1,0 +1,65 @@
+"""The library's own exception, and the checks that turn bad input into a `ValueError`."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .numerics.arrays import Array
+
+
+class InstabilityError(RuntimeError):
+    """A time step is too long for its scheme, or a run broke down."""
+
+
+def finite(name: str, value: Any) -> float:
+    """`value` as a float, provided it is one finite number."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if not isinstance(value, Real) or not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite number, not {value!r}")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    if finite(name, value) <= 0:
+        raise ValueError(f"{name} must be greater than 0, not {value!r}")
+    return float(value)
+
+
+def non_negative(name: str, value: Any) -> float:
+    if finite(name, value) < 0:
+        raise ValueError(f"{name} must be 0 or more, not {value!r}")
+    return float(value)
+
+
+def finite_array(name: str, values: Any) -> Array:
+    """A float copy of `values`, provided every entry is a finite number."""
+    try:
+        array = np.array(values)
+    except ValueError:
+        raise ValueError(f"{name} has rows of different lengths; make them equal") from None
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must hold real numbers, not {values!r:.60}")
+    if not np.isfinite(array).all():
+        bad = array[~np.isfinite(array)][0]
+        raise ValueError(f"{name} holds {bad}; replace it with a finite number")
+    return array.astype(float, copy=False)
+
+
+def require(name: str, value: Any, kind: type, example: str) -> None:
+    """Refuse a `value` that is no `kind`, a class passed without its brackets included."""
+    if not isinstance(value, kind):
+        raise ValueError(f"{name} must be something like {example}, not {value!r:.80}")
+
+
+def require_function(name: str, value: Any, example: str) -> None:
+    if not callable(value):
+        raise ValueError(f"{name} must be a function, such as {example}, not {value!r:.80}")
+
+
+def check_fields(instance: Any, check: Any, *names: str) -> None:
+    """Pass fields of a frozen dataclass through `check` and keep what it returns."""
+    for name in names:
+        object.__setattr__(instance, name, check(name, getattr(instance, name)))

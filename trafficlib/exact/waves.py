@@ -1,0 +1,42 @@
+"""The Riemann problem: two constant states that meet at x = 0."""
+
+import numpy as np
+
+from ..errors import require
+from ..models.base import Model, State, Wave
+from ..numerics.arrays import Array, real
+from ..road.boundaries import single_state
+from .base import Solution
+
+
+class RiemannSolution(Solution):
+    """What `riemann` returns. Call it with (x, t); on a jump it gives the state to the right."""
+
+    waves: list[Wave]
+    """The waves from left to right. A wave of zero strength is left out."""
+
+    def __init__(self, model: Model, left: State, right: State) -> None:
+        require("model", model, Model, "LWR(Greenshields()) or Burgers()")
+        self.model, self.left, self.right = model, left, right
+        states = single_state(model, "left", left), single_state(model, "right", right)
+        self.waves, self._profile = model._riemann(*states)
+
+    def __repr__(self) -> str:
+        kinds = ", ".join(wave.kind for wave in self.waves) or "no waves"
+        return f"<riemann({self.model!r}, left={self.left}, right={self.right}): {kinds}>"
+
+    def _state(self, x: Array, t: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return self._profile(real(np.where(t > 0, x / t, np.where(x < 0, -np.inf, np.inf))))
+
+    def _count(self, x: Array, t: Array) -> Array:
+        # N grows in proportion along each ray from the origin, so N = t N_t + x N_x.
+        state = self._state(x, t)
+        if self.model._components:
+            return state[0] * (t * state[1] - x)
+        return t * self.model.flux(state) - x * state
+
+
+def riemann(model: Model, left: State, right: State) -> RiemannSolution:
+    """The entropy solution that starts from `left` on x < 0 and `right` on x ≥ 0."""
+    return RiemannSolution(model, left, right)

@@ -1,0 +1,1 @@
+"""One file for each equation: its flux, wave speeds and exact Riemann solution."""

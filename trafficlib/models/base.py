@@ -1,0 +1,102 @@
+"""What the solver and the schemes ask of a model.
+
+Models compute with conserved variables: arrays of shape (cells,) for a scalar law and
+(components, cells) for a system. Readers give and get states, and never see the difference.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
+
+import numpy as np
+
+from ..numerics.arrays import Array
+
+State: TypeAlias = float | tuple[float, float]
+Profile: TypeAlias = Callable[[Array], Array]
+"""The state of a Riemann solution as a function of x/t."""
+
+
+@dataclass(frozen=True)
+class Wave:
+    """One wave of a Riemann solution."""
+
+    kind: Literal["shock", "rarefaction", "contact", "vacuum"]
+    """A contact is a jump that the characteristics on both sides run alongside."""
+    speeds: tuple[float, float]
+    """Of its first and its last edge; equal for a jump."""
+    left: State
+    """The state before it."""
+    right: State
+    """The state after it."""
+
+
+class LinearWave(NamedTuple):
+    """One jump of a linearised Riemann problem, and the speeds over which it should spread."""
+
+    speed: Array
+    jump: Array
+    slowest: Array
+    fastest: Array
+
+
+class Model(ABC):
+    """A conservation law u_t + f(u)_x = 0."""
+
+    _components: ClassVar[tuple[int, ...]] = ()
+    """The shape of one state."""
+
+    @abstractmethod
+    def flux(self, u: Any) -> Array:
+        """The flux f(u)."""
+
+    @abstractmethod
+    def _conserved(self, name: str, state: Any) -> Array:
+        """A reader's state in conserved variables, or a `ValueError` that calls it `name`."""
+
+    @abstractmethod
+    def _jacobian_times(self, q: Array, vector: Array) -> Array:
+        """f′(q) applied to `vector`."""
+
+    @abstractmethod
+    def _speed_range(self, left: Array, right: Array) -> tuple[Array, Array]:
+        """Bounds on the speed of every wave between two states."""
+
+    @abstractmethod
+    def _linear_waves(self, left: Array, right: Array) -> tuple[LinearWave, ...]:
+        """Roe's decomposition: the jumps sum to Δq, and the jumps times their speeds to Δf."""
+
+    @abstractmethod
+    def _godunov_flux(self, left: Array, right: Array) -> Array:
+        """The flux at x = 0 in the exact Riemann solution."""
+
+    @abstractmethod
+    def _backward_flux(self, left: Array, right: Array) -> Array:
+        """The integral from `left` to `right` of the part of f′ that carries waves leftwards."""
+
+    @abstractmethod
+    def _riemann(self, left: Array, right: Array) -> tuple[list[Wave], Profile]:
+        """The exact solution between two single states."""
+
+    @abstractmethod
+    def _max_speed(self, q: Array) -> float:
+        """The greatest speed, in either direction, of any wave between neighbouring cells."""
+
+    @property
+    def _speed_limit(self) -> float:
+        """A bound on the wave speeds that holds for all states."""
+        return np.inf
+
+    @property
+    def _bounds(self) -> tuple[float, float]:
+        """The least and the greatest value of the first component."""
+        return -np.inf, np.inf
+
+    def _covering(self, q: Array) -> Self:
+        """This model, ready for repeated use on states in the range of `q`."""
+        return self
+
+    def _traffic(self, q: Array) -> tuple[Array, Array]:
+        """Density and velocity."""
+        raise AttributeError(f"{self!r} is not a traffic model: it has u, but no density or cars")

@@ -1,0 +1,92 @@
+"""What all scalar conservation laws share, given a flux, its slope and its `Shape`."""
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import finite_array
+from ..numerics.arrays import EPSILON, Array, quotient, real, select
+from ..numerics.shape import Shape
+from .base import LinearWave, Model, Profile, Wave
+from .envelope import envelope_waves, wave_profile
+
+
+class ScalarModel(Model):
+    """What every scalar model offers. Each method takes numbers or arrays."""
+
+    @abstractmethod
+    def flux(self, u: ArrayLike) -> Array:
+        """The flux f(u)."""
+
+    @abstractmethod
+    def wave_speed(self, u: ArrayLike) -> Array:
+        """The speed of the characteristics, f′(u)."""
+
+    @abstractmethod
+    def _shape(self, left: Array, right: Array) -> Shape:
+        """The shape of the flux, at least between these states."""
+
+    def shock_speed(self, left: ArrayLike, right: ArrayLike) -> Array:
+        """The Rankine-Hugoniot speed of a jump: the slope of the chord between its states."""
+        left, right = real(left), real(right)
+        f_left, f_right = self.flux(left), self.flux(right)
+        middle = (left + right) / 2
+        tangent = self.wave_speed(middle)
+        # The chord of a weak jump is mostly round-off, and the tangent is then the better value.
+        round_off = 4 * EPSILON * (np.abs(f_left) + np.abs(f_right) + np.abs(middle * tangent))
+        agree = np.abs(tangent * (right - left) - (f_right - f_left)) <= round_off
+        return select(agree, tangent, quotient(f_right - f_left, right - left))
+
+    def _conserved(self, name: str, state: Any) -> Array:
+        return finite_array(name, state)
+
+    def _jacobian_times(self, q: Array, vector: Array) -> Array:
+        return self.wave_speed(q) * vector
+
+    def _speed_range(self, left: Array, right: Array) -> tuple[Array, Array]:
+        first, last = self.wave_speed(left), self.wave_speed(right)
+        slowest, fastest = np.minimum(first, last), np.maximum(first, last)
+        for joint in self._shape(left, right).joints:
+            between = (left - joint.u) * (right - joint.u) <= 0
+            slower, faster = min(joint.before, joint.after), max(joint.before, joint.after)
+            slowest = select(between, np.minimum(slowest, slower), slowest)
+            fastest = select(between, np.maximum(fastest, faster), fastest)
+        return slowest, fastest
+
+    def _max_speed(self, q: Array) -> float:
+        # Between them, the jumps from cell to cell pass through every state in this range.
+        slowest, fastest = self._speed_range(q.min(), q.max())
+        return float(max(-slowest, fastest))
+
+    def _linear_waves(self, left: Array, right: Array) -> tuple[LinearWave, ...]:
+        speed = self.shock_speed(left, right)
+        slowest, fastest = self._speed_range(left, right)
+        # Only where the speed falls all the way from left to right is the jump surely a shock.
+        shock = self.wave_speed(left) >= self.wave_speed(right)
+        for joint in self._shape(left, right).joints:
+            shock = shock & ((left - joint.u) * (right - joint.u) >= 0)
+        slowest, fastest = select(shock, speed, slowest), select(shock, speed, fastest)
+        return (LinearWave(speed, right - left, slowest, fastest),)
+
+    def _godunov_flux(self, left: Array, right: Array) -> Array:
+        low, high = np.minimum(left, right), np.maximum(left, right)
+        sign = select(left <= right, 1.0, -1.0)  # the least flux uphill, the greatest downhill
+        best = np.minimum(sign * self.flux(left), sign * self.flux(right))
+        for extremum in self._shape(left, right).extrema:
+            best = np.minimum(best, sign * self.flux(np.minimum(np.maximum(extremum, low), high)))
+        return sign * best
+
+    def _backward_flux(self, left: Array, right: Array) -> Array:
+        low, high = np.minimum(left, right), np.maximum(left, right)
+        previous, fall = self.flux(low), 0 * low
+        for point in (*self._shape(left, right).extrema, np.inf):
+            current = self.flux(np.minimum(np.maximum(point, low), high))
+            previous, fall = current, fall + np.minimum(current - previous, 0.0)
+        return select(left <= right, fall, -fall)
+
+    def _riemann(self, left: Array, right: Array) -> tuple[list[Wave], Profile]:
+        model = self._covering(real([left, right]))
+        waves = envelope_waves(model, float(left), float(right))
+        return waves, lambda speed: wave_profile(model, float(left), waves, speed)

@@ -1,0 +1,53 @@
+"""Array helpers that formulas are written with."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Function: TypeAlias = Callable[[Any], Any]
+
+EPSILON = float(np.finfo(float).eps)
+TINY = 1e-300
+
+
+def real(values: ArrayLike) -> Array:
+    return np.asarray(values, dtype=float)
+
+
+def select(condition: Any, if_true: Any, if_false: Any) -> Array:
+    """The one branch that formulas use, so that they hold for numbers and arrays alike."""
+    return np.where(condition, if_true, if_false)[()]
+
+
+def quotient(numerator: Any, denominator: Any) -> Array:
+    """`numerator / denominator`, and 0 where the denominator is 0."""
+    zero = denominator == 0
+    return select(zero, 0.0, numerator / select(zero, 1.0, denominator))
+
+
+def evaluate(function: Function, x: ArrayLike) -> Array:
+    """Call a reader's function on an array, point by point if it only takes numbers.
+
+    A function that returns a tuple gives one row for each entry.
+    """
+    x = real(x)
+    points = x.ravel()
+    try:
+        values = function(points)
+        if isinstance(values, tuple | list) and len(values) == 2 != points.size:
+            values = np.broadcast_arrays(points, *values)[1:]
+        values = real(values)
+    except (TypeError, ValueError):
+        values = None
+    # One number for many points may be a constant, or a reduction such as np.min.
+    if values is None or values.ndim == 0 or points.size <= 2:
+        values = real([function(point) for point in points]).T
+    if values.shape not in (points.shape, (2, points.size)):
+        raise ValueError(
+            f"the function gave shape {values.shape} for {points.size} points; "
+            "it must give one value for each point"
+        )
+    return values.reshape(values.shape[:-1] + x.shape)

@@ -1,0 +1,51 @@
+"""The shape of a scalar flux: where it peaks, where it has kinks and which way it bends."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+from .arrays import Function
+
+CONVEX, STRAIGHT, CONCAVE = 1, 0, -1
+
+
+class Joint(NamedTuple):
+    """A kink or an inflection point, with the slope on either side."""
+
+    u: float
+    before: float
+    after: float
+
+
+class Arc(NamedTuple):
+    """A stretch on which the slope is continuous and monotone."""
+
+    start: float
+    end: float
+    first_slope: float
+    last_slope: float
+    bend: int
+
+
+class Shape(NamedTuple):
+    """All that exact solutions and wave speeds need to know of a flux besides its values."""
+
+    bends: tuple[int, ...]
+    """One for each arc: before the first joint, between the joints, after the last."""
+    extrema: tuple[float, ...] = ()
+    """Ascending points between which the flux is monotone."""
+    joints: tuple[Joint, ...] = ()
+
+    def arcs(self, slope: Function, low: float, high: float) -> list[Arc]:
+        """The arcs that make up [low, high]."""
+        # A state within round-off of a kink is on it; otherwise it would start a wave.
+        snap = min(1e-10 * max(abs(low), abs(high)), (high - low) / 4)
+        behind = [joint for joint in self.joints if joint.u <= low + snap]
+        inside = [joint for joint in self.joints if low + snap < joint.u < high - snap]
+        ahead = self.joints[len(behind) + len(inside) :]
+        first = behind[-1].after if behind and behind[-1].u >= low - snap else float(slope(low))
+        last = ahead[0].before if ahead and ahead[0].u <= high + snap else float(slope(high))
+        points = [Joint(low, first, first), *inside, Joint(high, last, last)]
+        return [
+            Arc(a.u, b.u, a.after, b.before, bend)
+            for (a, b), bend in zip(pairwise(points), self.bends[len(behind) :], strict=False)
+        ]

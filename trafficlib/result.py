@@ -1,0 +1,65 @@
+"""What `solve` returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .models.base import Model
+from .numerics.arrays import Array
+from .road.grid import Grid
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """The saved frames of a computed solution. Fields are shaped (time, cell)."""
+
+    model: Model
+    """The model that was solved."""
+    grid: Grid
+    """The grid it was solved on."""
+    t: Array
+    """The saved times."""
+    steps: int
+    """The number of time steps taken."""
+    entered: Array
+    """For each saved time, the vehicles (or the amount of u) that came in at the left end."""
+    exited: Array
+    """For each saved time, the vehicles that went out at the right end."""
+    _frames: Array  # conserved variables, with time as the last axis but one
+    _periodic: bool
+
+    def __repr__(self) -> str:
+        return f"<Run of {self.model!r} on {self.grid!r}: {len(self.t)} frames, {self.steps} steps>"
+
+    @property
+    def x(self) -> Array:
+        """The cell centres."""
+        return self.grid.x
+
+    @property
+    def u(self) -> Array:
+        """The cell averages of a scalar model."""
+        if self.model._components:
+            raise AttributeError(f"{self.model!r} is a system; use density, velocity or flow")
+        return self._frames
+
+    @property
+    def density(self) -> Array:
+        """Vehicles per unit of length, for a traffic model."""
+        return self._traffic[0]
+
+    @property
+    def velocity(self) -> Array:
+        """The speed of the cars, for a traffic model."""
+        return self._traffic[1]
+
+    @property
+    def flow(self) -> Array:
+        """Vehicles per unit of time, for a traffic model."""
+        return self.density * self.velocity
+
+    @cached_property
+    def _traffic(self) -> tuple[Array, Array]:
+        with np.errstate(all="ignore"):  # an unstable run may hold anything
+            return self.model._traffic(self._frames)

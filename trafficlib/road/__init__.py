@@ -1,0 +1,1 @@
+"""The road: its grid, its two ends and what acts along it."""

@@ -1,0 +1,98 @@
+"""What lies beyond the two ends of the road."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import finite_array, require
+from ..models.base import Model, State
+from ..numerics.arrays import Array, real
+
+
+class Boundary:
+    """A rule for the ghost cells beyond one end."""
+
+
+@dataclass(frozen=True)
+class Outflow(Boundary):
+    """An open end: the road goes on as it is in its last cell, so waves leave freely."""
+
+
+@dataclass(frozen=True)
+class Periodic(Boundary):
+    """A ring road: what leaves at one end enters at the other."""
+
+
+@dataclass(frozen=True)
+class Inflow(Boundary):
+    """The road beyond this end is held at `state`, which may be a function of time.
+
+    The state acts through the scheme's flux, so only waves that head into the road enter it.
+    At the downstream end, jam density is a red light and an empty road a green one.
+    """
+
+    state: State | Callable[[float], State]
+
+    def __post_init__(self) -> None:
+        if not callable(self.state):
+            state = finite_array("the Inflow state", self.state).tolist()
+            object.__setattr__(self, "state", tuple(state) if isinstance(state, list) else state)
+
+
+class Ends:
+    """The two boundaries of one run."""
+
+    def __init__(self, model: Model, boundary: Boundary | tuple[Boundary, Boundary]) -> None:
+        sides = tuple(boundary) if isinstance(boundary, tuple | list) else (boundary, boundary)
+        if len(sides) != 2:
+            raise ValueError(f"boundary has {len(sides)} entries; give one, or (left, right)")
+        for side in sides:
+            require("boundary", side, Boundary, "Outflow(), Periodic() or Inflow(state)")
+        self.periodic = isinstance(sides[0], Periodic)
+        if self.periodic != isinstance(sides[1], Periodic):
+            raise ValueError(f"boundary {sides} is periodic at one end; use Periodic() for both")
+        self._model = model
+        self._given = [side.state if isinstance(side, Inflow) else None for side in sides]
+        self.varying = any(callable(state) for state in self._given)
+        self._at_start = [self._evaluate(state, 0.0) for state in self._given]
+
+    def held(self, t: float) -> list[Array | None]:
+        """For each end, the conserved state that it is held at, if any."""
+        if not self.varying:
+            return self._at_start
+        return [self._evaluate(state, t) for state in self._given]
+
+    def pad(self, q: Array, width: int, t: float) -> Array:
+        """`q` with `width` ghost cells beyond each end."""
+        if self.periodic:
+            ghosts = q[..., np.arange(-width, width) % q.shape[-1]]
+            return np.concatenate((ghosts[..., :width], q, ghosts[..., width:]), axis=-1)
+        left, right = self.held(t)
+        padded = np.empty((*q.shape[:-1], q.shape[-1] + 2 * width))
+        padded[..., :width] = q[..., :1] if left is None else left[..., None]
+        padded[..., width:-width] = q
+        padded[..., -width:] = q[..., -1:] if right is None else right[..., None]
+        return padded
+
+    def origins(self, cells: int) -> NDArray[np.intp]:
+        """The cell that each entry of `pad(q, 1, t)` copies; -1 for a state that is held."""
+        first, last = (cells - 1, 0) if self.periodic else (0, cells - 1)
+        left, right = self._given
+        return np.r_[first if left is None else -1, 0:cells, last if right is None else -1]
+
+    def _evaluate(self, given: Any, t: float) -> Array | None:
+        if given is None:
+            return None
+        name = f"the Inflow state at t = {t:g}" if callable(given) else "the Inflow state"
+        return single_state(self._model, name, given(t) if callable(given) else given)
+
+
+def single_state(model: Model, name: str, state: Any) -> Array:
+    """One state of `model` in conserved variables."""
+    if finite_array(name, state).shape != model._components:
+        kind = "a (density, velocity) pair" if model._components else "one number"
+        raise ValueError(f"{name} must be {kind} for {model!r}, not {state!r:.60}")
+    return real(model._conserved(name, state))

@@ -1,0 +1,48 @@
+"""The uniform finite volume grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import check_fields, finite, positive, require_function
+from ..numerics.arrays import Array, Function
+from ..numerics.quadrature import average
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The interval from `start` to `end`, cut into `cells` equal cells."""
+
+    start: float
+    end: float
+    cells: int
+
+    def __post_init__(self) -> None:
+        check_fields(self, finite, "start", "end")
+        if self.end <= self.start:
+            raise ValueError(f"end = {self.end:g} must be greater than start = {self.start:g}")
+        if not positive("cells", self.cells).is_integer():
+            raise ValueError(f"cells must be a whole number, not {self.cells!r}")
+        object.__setattr__(self, "cells", int(self.cells))
+
+    @property
+    def dx(self) -> float:
+        """The width of a cell."""
+        return (self.end - self.start) / self.cells
+
+    @property
+    def edges(self) -> Array:
+        """The `cells + 1` cell edges."""
+        return np.linspace(self.start, self.end, self.cells + 1)
+
+    @property
+    def x(self) -> Array:
+        """The cell centres."""
+        edges = self.edges
+        return (edges[:-1] + edges[1:]) / 2
+
+    def average(self, function: Function) -> Array:
+        """The mean of `function` over each cell, to about 1e-13 even where it jumps."""
+        require_function("function", function, "np.sin")
+        edges = self.edges
+        return average(function, edges[:-1], edges[1:])

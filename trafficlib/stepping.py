@@ -1,0 +1,124 @@
+"""When a run stops to save, and how long each of its steps is."""
+
+from typing import Any
+
+import numpy as np
+
+from .errors import InstabilityError, finite_array, positive
+from .models.base import Model
+from .numerics.arrays import Array, real
+from .road.boundaries import Ends
+from .road.grid import Grid
+from .schemes.base import Scheme
+
+MAX_STEPS = 10**7
+MAX_CELL_UPDATES = 10**12
+_ROUND_OFF = 1e-9  # relative to a step; keeps round-off in t from costing a sliver of a step
+
+
+def save_times(save_at: Any, t_end: float) -> Array:
+    if save_at is None:
+        return real([0.0, t_end])
+    times = np.atleast_1d(finite_array("save_at", save_at))
+    if times.ndim != 1 or times.size == 0:
+        raise ValueError(f"save_at has shape {times.shape}; give a list of one or more times")
+    outside = (times < 0) | (times > t_end * (1 + 1e-12))
+    if outside.any():
+        raise ValueError(f"save_at holds {times[outside][0]:g}; keep it within 0 to {t_end:g}")
+    if (backwards := np.diff(times) < 0).any():
+        raise ValueError(f"save_at goes back to {times[1:][backwards][0]:g}; sort it")
+    return np.minimum(times, t_end)
+
+
+class Pace:
+    """Chooses each step from the CFL number, or checks a fixed one against the scheme's limit."""
+
+    def __init__(
+        self, scheme: Scheme, grid: Grid, t_end: float, cfl: float, dt: float | None, lax: bool
+    ) -> None:
+        self._scheme, self._grid, self._t_end, self._lax = scheme, grid, t_end, lax
+        self._cfl = positive("cfl", cfl)
+        self._fixed = None if dt is None else positive("dt", dt)
+        self._max_steps = min(MAX_STEPS, MAX_CELL_UPDATES // grid.cells)
+        self._least_speed = 0.0
+        self._clock_error = 0.0
+        self.steps = 0
+        if not lax and scheme.cfl_limit == 0:
+            raise InstabilityError(
+                f"{scheme!r} is unstable for every time step; "
+                "use Godunov(), or pass allow_unstable=True to watch it fail"
+            )
+        if not lax and dt is None and self._cfl > scheme.cfl_limit:
+            raise InstabilityError(
+                f"cfl = {cfl:g} is past the limit of {scheme!r}; "
+                f"use cfl <= {_round_down(scheme.cfl_limit):g}, or pass allow_unstable=True"
+            )
+
+    def anticipate(self, speed: float) -> None:
+        """Keep the steps short enough for waves of this speed, which may start at any time."""
+        self._least_speed = max(self._least_speed, speed)
+
+    def take(
+        self, model: Model, q: Array, ends: Ends, t: float, stop: float
+    ) -> tuple[float, float]:
+        """The length of the step from `t` towards `stop`, and the time after it."""
+        dx = self._grid.dx
+        if self._fixed is None:
+            dt = self._cfl_step(max(self._least_speed, _fastest(model, q, ends, t)), t)
+            while ends.varying:  # the boundary acts with its state in the middle of the step
+                allowed = self._cfl_step(_fastest(model, q, ends, t + min(dt, stop - t) / 2), t)
+                if allowed >= dt:
+                    break
+                dt = allowed
+        else:
+            dt = self._fixed
+        self._check_count(dt, t)
+        remaining = (stop - t) + self._clock_error
+        last = remaining <= dt * (1 + _ROUND_OFF)
+        if last and remaining < dt * (1 - _ROUND_OFF):
+            dt = remaining if remaining > 0 else stop - t
+        if self._fixed is not None and not self._lax:
+            speed, limit = _fastest(model, q, ends, t + dt / 2), self._scheme.cfl_limit
+            if speed * dt > limit * dx * (1 + 1e-12):
+                raise InstabilityError(
+                    f"dt = {self._fixed:g} is past the CFL limit of {self._scheme!r} at t = {t:g}; "
+                    f"use dt <= {_round_down(limit * dx / speed):g}, leave dt out, "
+                    "or pass allow_unstable=True"
+                )
+        self.steps += 1
+        if last:
+            self._clock_error = 0.0
+            return dt, stop
+        # Compensated summation, so that a million steps of dt add up to a million times dt.
+        after = t + (dt - self._clock_error)
+        self._clock_error = (after - t) - (dt - self._clock_error)
+        return dt, after
+
+    def _cfl_step(self, speed: float, t: float) -> float:
+        if not np.isfinite(speed):
+            raise InstabilityError(
+                f"the run broke down at t = {t:g}, with a wave speed of {speed}; "
+                "to go on regardless, give a fixed dt and allow_unstable=True"
+            )
+        return self._cfl * self._grid.dx / speed if speed > 0 else np.inf
+
+    def _check_count(self, dt: float, t: float) -> None:
+        if self._t_end - t <= dt * (self._max_steps - self.steps):
+            return
+        need = (
+            f"steps of {dt:.3g} to t_end = {self._t_end:g} exceed the limit of {MAX_STEPS:,} steps "
+            f"or {MAX_CELL_UPDATES:.0e} cell updates"
+        )
+        if self.steps == 0:
+            raise ValueError(f"{need}; use fewer cells, an earlier t_end or a longer step")
+        raise InstabilityError(f"the waves had become so fast at t = {t:g} that {need}")
+
+
+def _fastest(model: Model, q: Array, ends: Ends, t: float) -> float:
+    return model._max_speed(ends.pad(q, 1, t))
+
+
+def _round_down(value: float) -> float:
+    """To six digits, so that a step quoted in a message does work."""
+    unit = 10.0 ** (np.floor(np.log10(value)) - 5)
+    return float(np.floor(value / unit * (1 + 1e-13)) * unit)
