@@ -1,4 +1,12 @@
+import os
+import shutil
+
+import matplotlib
+import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
+
+matplotlib.use("agg")
 
 settings.register_profile(
     "seeded",
@@ -9,3 +17,27 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def unavailable(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"BROWSER TESTS NOT RUN: {reason}")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = "chromium", "chromium-browser", "google-chrome"
+    path = os.environ.get("TRAFFICLIB_BROWSER") or next(
+        filter(None, map(shutil.which, names)), None
+    )
+    if path is None:
+        unavailable("no Chromium found; install it, or set TRAFFICLIB_BROWSER to its path")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(scope="session")
+def built_book(pytestconfig):
+    folder = pytestconfig.rootpath / "_build" / "html"
+    if not (folder / "index.html").exists():
+        unavailable("the book is not built; run make book")
+    return folder

@@ -76,7 +76,7 @@ def test_entropy_production_and_balance_of_a_burgers_jump():
         def solution(x, t, speed=speed):
             return jump(1, 0)(x - speed * t)
 
-        measured = analysis.balance_residual(tl.Burgers(), solution, (-1, 1), (0, 1))
+        measured = analysis.balance_residual(tl.Burgers(), solution, (-9, 20), (0, 1))
         assert measured == pytest.approx(residual, abs=1e-12)
 
 

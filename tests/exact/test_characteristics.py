@@ -38,3 +38,8 @@ def test_no_value_is_invented_past_breaking_or_inside_a_fan():
         tl.Characteristics(tl.Burgers(), ramp, -1, 2)(0, 1.1)
     with pytest.raises(ValueError, match="no characteristic reaches"):
         tl.Characteristics(tl.Burgers(), jump(0, 1), -1, 2)(0.5, 1)
+
+
+def test_the_count_includes_a_narrow_platoon():
+    exact = tl.Characteristics(GREENSHIELDS, lambda x: np.exp(-1e4 * (x - 0.37) ** 2), -1, 2)
+    assert_allclose(exact.count([-1, 0, 2], 0), [0, 0, -np.sqrt(np.pi) / 100], atol=1e-13)

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import finite, finite_array, positive, require, require_function
+from ..errors import finite, positive, require, require_function
 from ..exact.waves import riemann
 from ..models.scalar import ScalarModel
 from ..numerics.arrays import Array
 from ..numerics.quadrature import average
 from ..road.boundaries import Ends, Outflow, single_state
+from ..road.grid import Grid
 from ..road.step import Step
 from ..schemes.base import Scheme
 
@@ -31,12 +32,13 @@ def balance_residual(
     """
     require("model", model, ScalarModel, _SCALAR)
     require_function("solution", solution, "riemann(model, left, right)")
-    (a, b), (first, last) = finite_array("x", x), finite_array("t", t)
-    gain = average(lambda y: solution(y, last) - solution(y, first), a, b)
-    outflow = average(
-        lambda s: model.flux(solution(b, s)) - model.flux(solution(a, s)), first, last
+    # Many parts, since quadrature cannot find a feature that falls between its first samples.
+    road, period = Grid(*x, cells=256), Grid(*t, cells=256)
+    gain = road.average(lambda y: solution(y, period.end) - solution(y, period.start))
+    outflow = period.average(
+        lambda s: model.flux(solution(road.end, s)) - model.flux(solution(road.start, s))
     )
-    return float((b - a) * gain + (last - first) * outflow)
+    return float(gain.sum() * road.dx + outflow.sum() * period.dx)
 
 
 def satisfies_oleinik(model: ScalarModel, left: float, right: float) -> bool:

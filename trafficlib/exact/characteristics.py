@@ -79,4 +79,14 @@ class Characteristics(Solution):
     def _count(self, x: Array, t: Array) -> Array:
         foot = self._foot(x, t)
         u = self._data(foot)
-        return t * self.model.flux(u) - (x - foot) * u - foot * average(self._data, 0.0, foot)
+        return t * self.model.flux(u) - (x - foot) * u - self._integral(foot)
+
+    def _integral(self, x: Array) -> Array:
+        """Of the data from 0 to `x`, in short parts so that no narrow feature is missed."""
+        cuts = np.append(np.linspace(min(x.min(), 0), max(x.max(), 0), 257), 0.0)
+        points, index = np.unique(np.append(cuts, x), return_inverse=True)
+        if points.size == 1:
+            return 0 * x
+        parts = np.diff(points) * average(self._data, points[:-1], points[1:])
+        totals = np.append(0.0, np.cumsum(parts))[index]
+        return (totals[cuts.size :] - totals[cuts.size - 1]).reshape(x.shape)

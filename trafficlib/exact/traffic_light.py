@@ -90,13 +90,15 @@ class TrafficLight(Solution):
         return phases
 
     def _binding(self, x: Array, t: Array) -> tuple[Array, Array]:
-        count, density = self._arriving._count(x, t), self._arriving._state(x, t)
+        density = self._arriving._state(x, t)
+        count = self._arriving._count_from(density, x, t)
         for start, passed in self._red_phases(t):
             age = np.maximum(t - start - self.red, 0)
-            bound = passed + self._released._count(x, age)
+            released = self._released._state(x, age)
+            bound = passed + self._released._count_from(released, x, age)
             binds = (t >= start) & (bound < count)
             count = np.where(binds, bound, count)
-            density = np.where(binds, self._released._state(x, age), density)
+            density = np.where(binds, released, density)
         return count, density
 
     def _state(self, x: Array, t: Array) -> Array:

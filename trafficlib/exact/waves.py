@@ -30,8 +30,10 @@ class RiemannSolution(Solution):
             return self._profile(real(np.where(t > 0, x / t, np.where(x < 0, -np.inf, np.inf))))
 
     def _count(self, x: Array, t: Array) -> Array:
+        return self._count_from(self._state(x, t), x, t)
+
+    def _count_from(self, state: Array, x: Array, t: Array) -> Array:
         # N grows in proportion along each ray from the origin, so N = t N_t + x N_x.
-        state = self._state(x, t)
         if self.model._components:
             return state[0] * (t * state[1] - x)
         return t * self.model.flux(state) - x * state

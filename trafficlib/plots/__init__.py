@@ -1,0 +1,31 @@
+"""Figures and explorers. This is the only part that needs matplotlib and ipywidgets."""
+
+try:
+    import matplotlib  # noqa: F401
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError(
+        "trafficlib.plots needs matplotlib; install trafficlib with its extra, as '.[plots]'"
+    ) from error
+
+from .controls import Select, Slider
+from .explorer import explore
+from .fields import convergence, profile, space_time
+from .style import COLORS, panels, show_source, use_style
+from .waves import characteristics, flux_diagram, riemann_panels, wave_diagram
+
+__all__ = [
+    "COLORS",
+    "Select",
+    "Slider",
+    "characteristics",
+    "convergence",
+    "explore",
+    "flux_diagram",
+    "panels",
+    "profile",
+    "riemann_panels",
+    "show_source",
+    "space_time",
+    "use_style",
+    "wave_diagram",
+]

@@ -1,0 +1,76 @@
+"""Profiles, space-time maps and convergence plots."""
+
+from collections.abc import Callable
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator
+from numpy.typing import ArrayLike
+
+from ..analysis import Convergence
+from ..exact.base import Solution
+from ..numerics.arrays import Array
+from ..result import Run
+from ..vehicles import vehicle_paths
+from .style import COLORS, POSITION, TIME, label, state_label
+
+
+def profile(
+    ax: Axes, run: Run, exact: Callable[[Any, float], Any] | None = None, **line: Any
+) -> None:
+    """Draw the last frame of `run`, over ``exact(x, t)`` if given. Keywords style the line."""
+    if exact is not None:
+        x = np.linspace(run.grid.start, run.grid.end, 1001)
+        ax.plot(x, exact(x, run.t[-1]), color=COLORS["black"], linewidth=0.9, label="exact")
+    ax.plot(run.x, run.u[-1], **{"label": "computed"} | line)
+    label(ax, POSITION, state_label(run.model))
+
+
+def space_time(
+    ax: Axes,
+    solution: Run | Solution,
+    x: tuple[float, float] | None = None,
+    t_end: float | None = None,
+    *,
+    cars: ArrayLike = (),
+    colorbar: bool = True,
+) -> None:
+    """Colour the x-t plane by density, and add the paths of the cars that start at `cars`.
+
+    A run is drawn whole. An exact solution needs the range `x` and the time `t_end`.
+    """
+    if isinstance(solution, Run):
+        positions, times, values = solution.x, solution.t, solution.u
+        x, t_end = x or (solution.grid.start, solution.grid.end), t_end or times[-1]
+    elif x is None or t_end is None:
+        raise ValueError("an exact solution needs a window: give x=(start, end) and t_end")
+    else:
+        positions, times = np.linspace(*x, 360), np.linspace(0, t_end, 240)
+        values = solution(positions, times[:, None])
+    low, high = (bound if np.isfinite(bound) else None for bound in solution.model._bounds)
+    mesh = ax.pcolorfast(_edges(positions), _edges(times), values, vmin=low, vmax=high)
+    if np.size(cars):
+        paths = vehicle_paths(solution, cars, None if isinstance(solution, Run) else times)
+        ax.plot(paths, times, color=COLORS["blue"], linewidth=0.8)
+    if colorbar:
+        ax.figure.colorbar(mesh, ax=ax, label=state_label(solution.model), pad=0.02)
+    ax.set(xlim=x, ylim=(times[0], t_end))
+    label(ax, POSITION, TIME)
+
+
+def _edges(centres: Array) -> Array:
+    mirrored = np.pad(centres, 1, mode="reflect", reflect_type="odd")
+    return (mirrored[:-1] + mirrored[1:]) / 2
+
+
+def convergence(ax: Axes, study: Convergence) -> None:
+    """Error against the number of cells, with each scheme's fitted order in the legend."""
+    for (name, order), marker in zip(study.orders.items(), cycle("osD^vP<X>*h"), strict=False):
+        text = f"{name} ({order:z.2f})".replace("$", r"\$")
+        ax.loglog(study.cells, study.errors[name], marker=marker, fillstyle="none", label=text)
+    ax.set_xticks(study.cells, map(str, study.cells))
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), title="scheme (order)")
+    label(ax, "cells", "error")
