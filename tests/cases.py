@@ -33,7 +33,7 @@ SCALAR = TRAFFIC | {
 }
 
 MONOTONE = [tl.Godunov(), tl.EngquistOsher(), tl.LaxFriedrichs()]
-BOUNDED = [*MONOTONE, tl.Rusanov(), tl.Roe(), tl.Roe(entropy_fix=False), tl.Upwind()]
+BOUNDED = [*MONOTONE, tl.Rusanov(), tl.HLL(), tl.Roe(), tl.Roe(entropy_fix=False), tl.Upwind()]
 SECOND_ORDER = [tl.LaxWendroff(), tl.Richtmyer(), tl.MacCormack()]
 CONSERVATIVE = [*BOUNDED, *SECOND_ORDER, tl.ImplicitCentral(), tl.Central(), tl.Downwind()]
 SCHEMES = [
@@ -43,6 +43,8 @@ SCHEMES = [
     FullStepRichtmyer(),
     FullStepMacCormack(),
 ]
+
+SPECIAL = [tl.TransportEquilibrium()]  # each for one model; its order is tested beside that model
 
 unit_states = st.floats(0, 1, allow_subnormal=False) | st.sampled_from([0.1, 0.2, 0.3, 0.5, 1e-30])
 unit_roads = st.lists(unit_states, min_size=1, max_size=12)

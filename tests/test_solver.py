@@ -60,7 +60,7 @@ def test_round_off_costs_no_sliver_of_a_step(dt, steps):
 def test_an_impossible_density_raises_unless_allowed(scheme, states):
     run = solve(jump(*states), scheme=scheme, allow_unstable=True, save_at=np.linspace(0, 0.5, 30))
     assert run.density.min() < 0 or run.density.max() > 1
-    with pytest.raises(tl.InstabilityError, match=r"outside \[0, 1\].*allow_unstable"):
+    with pytest.raises(tl.InstabilityError, match=r"is (negative|over 1);.*allow_unstable"):
         solve(jump(*states), scheme=scheme)
 
 
@@ -109,7 +109,7 @@ def test_the_step_covers_a_wave_from_the_boundary_into_a_standing_road(model, de
     red = tl.Inflow(1 if delay is None else lambda t: 0.5 if t < delay else 1)
     run = solve(0.5, t_end=1, model=model, boundary=(tl.Outflow(), red))
     assert run.u.max() <= 1 + 1e-12
-    assert run.exited[-1] == pytest.approx(0.25 * (delay or 0), abs=0.25 * GRID.dx)
+    assert run.exited[-1] == pytest.approx(0.25 * (delay or 0), abs=1e-12)
 
 
 def test_a_road_at_critical_density_runs():
@@ -133,7 +133,7 @@ def test_greenberg_runs_beside_a_nearly_empty_road_and_refuses_an_empty_one(sche
     model = tl.LWR(tl.Greenberg())
     run = solve([1e-30, 1, 1e-30, 1e-30], 0.1, model, tl.Grid(0, 1, 4), scheme=scheme)
     assert np.isfinite(run.velocity).all()
-    with pytest.raises(ValueError, match="infinite; use a small positive density"):
+    with pytest.raises(ValueError, match="infinite or undefined; use a small positive density"):
         solve(jump(1, 0), model=model, scheme=scheme)
 
 

@@ -4,13 +4,19 @@ from . import analysis, schemes
 from .diagrams import Diagram, Greenberg, Greenshields, SpeedLaw, Triangular
 from .errors import InstabilityError
 from .exact.characteristics import Characteristics
+from .exact.linear import linear_riemann
 from .exact.traffic_light import TrafficLight
 from .exact.viscous import viscous_riemann
 from .exact.waves import RiemannSolution, riemann
+from .following import Platoon, follow_the_leader, place_cars
 from .models.advection import Advection
+from .models.aw_rascle import AwRascle
 from .models.base import Wave
 from .models.burgers import Burgers
+from .models.inhomogeneous import InhomogeneousLWR
 from .models.lwr import LWR
+from .models.payne_whitham import PayneWhitham
+from .models.pressures import LogPressure, PowerPressure
 from .models.scalar_law import ScalarLaw
 from .result import Run
 from .road.boundaries import Inflow, Outflow, Periodic
@@ -19,13 +25,16 @@ from .road.sources import Diffusion
 from .schemes.base import Scheme
 from .schemes.central import Central, ImplicitCentral, LaxFriedrichs, Rusanov
 from .schemes.lax_wendroff import LaxWendroff, MacCormack, Richtmyer
-from .schemes.upwind import Downwind, EngquistOsher, Godunov, Roe, Upwind
+from .schemes.transport_equilibrium import TransportEquilibrium
+from .schemes.upwind import HLL, Downwind, EngquistOsher, Godunov, Roe, Upwind
 from .solver import solve
 from .vehicles import vehicle_paths
 
 __all__ = [
+    "HLL",
     "LWR",
     "Advection",
+    "AwRascle",
     "Burgers",
     "Central",
     "Characteristics",
@@ -39,12 +48,17 @@ __all__ = [
     "Grid",
     "ImplicitCentral",
     "Inflow",
+    "InhomogeneousLWR",
     "InstabilityError",
     "LaxFriedrichs",
     "LaxWendroff",
+    "LogPressure",
     "MacCormack",
     "Outflow",
+    "PayneWhitham",
     "Periodic",
+    "Platoon",
+    "PowerPressure",
     "Richtmyer",
     "RiemannSolution",
     "Roe",
@@ -54,10 +68,14 @@ __all__ = [
     "Scheme",
     "SpeedLaw",
     "TrafficLight",
+    "TransportEquilibrium",
     "Triangular",
     "Upwind",
     "Wave",
     "analysis",
+    "follow_the_leader",
+    "linear_riemann",
+    "place_cars",
     "riemann",
     "schemes",
     "solve",

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import check_fields, positive, require_function
+from .errors import check_fields, finite_array, positive, require_function
 from .numerics.arrays import TINY, Array, Function, evaluate, quotient, real, select
 from .numerics.fitting import Fit
+from .numerics.search import bisect
 from .numerics.shape import CONCAVE, STRAIGHT, Joint, Shape
 
 
@@ -54,6 +55,29 @@ class Diagram(ABC):
     def supply(self, density: ArrayLike) -> Array:
         """The most that traffic can take from upstream: the greatest flow at this or more."""
         return self._best_flow(np.maximum, real(density))
+
+    def free_density(self, flow: ArrayLike) -> Array:
+        """The density below the critical one that carries `flow`."""
+        return self._carrying(flow, 0.0)
+
+    def congested_density(self, flow: ArrayLike) -> Array:
+        """The density above the critical one that carries `flow`."""
+        return self._carrying(flow, self.rho_max)
+
+    def _carrying(self, flow: ArrayLike, end: float) -> Array:
+        flow = finite_array("flow", flow)
+        if ((flow < 0) | (flow > self.capacity * (1 + 1e-12))).any():
+            raise ValueError(f"flow = {flow} must be between 0 and the capacity {self.capacity:g}")
+        density = bisect(lambda rho: self.flow(rho) >= flow, end, self.critical_density)
+        density = select(flow >= self.capacity, self.critical_density, density)
+        return select(flow == 0, end, density)
+
+    @cached_property
+    def _single_hump(self) -> bool:
+        """Whether the flow only rises up to the critical density, and only falls after it."""
+        points = real([0.0, *self._shape.extrema, self.rho_max])
+        rises = np.diff(self.flow(points)) * np.where(points[1:] <= self.critical_density, 1, -1)
+        return bool(rises.min() >= -1e-11 * self.capacity)
 
     def _best_flow(self, limit: np.ufunc, density: Array) -> Array:
         return self.flow(limit(density, self.critical_density))
@@ -159,7 +183,7 @@ class FittedDiagram(Diagram):
 
     def _best_flow(self, limit: np.ufunc, density: Array) -> Array:
         best = super()._best_flow(limit, density)
-        if len(self._shape.extrema) > 1:
+        if not self._single_hump:
             for peak in (0.0, *self._shape.extrema, self.rho_max):
                 best = np.maximum(best, self.flow(limit(density, peak)))
         return best

@@ -27,6 +27,7 @@ class Run:
     exited: Array
     """For each saved time, the vehicles that went out at the right end."""
     _frames: Array  # conserved variables, with time as the last axis but one
+    _initial: Array  # the first component at t = 0
     _periodic: bool
 
     def __repr__(self) -> str:
@@ -51,7 +52,7 @@ class Run:
 
     @property
     def velocity(self) -> Array:
-        """The speed of the cars, for a traffic model."""
+        """The speed of the cars, for a traffic model. `AwRascle` gives 0 in an empty cell."""
         return self._traffic[1]
 
     @property
@@ -59,7 +60,14 @@ class Run:
         """Vehicles per unit of time, for a traffic model."""
         return self.density * self.velocity
 
+    def count(self, x: float) -> Array:
+        """The vehicles that have passed `x` since t = 0, at each saved time."""
+        self.grid._nearest_edge("x", x)
+        share = np.clip((x - self.grid.edges[:-1]) / self.grid.dx, 0, 1)
+        amounts = self._frames[0] if self.model._components else self._frames
+        return self.entered - (amounts - self._initial) @ share * self.grid.dx
+
     @cached_property
     def _traffic(self) -> tuple[Array, Array]:
         with np.errstate(all="ignore"):  # an unstable run may hold anything
-            return self.model._traffic(self._frames)
+            return self.model._traffic(self._frames, self.x, self.t[:, None])

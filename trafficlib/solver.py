@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InstabilityError, non_negative, require
+from .errors import non_negative, require
 from .models.base import Model
+from .models.inhomogeneous import InhomogeneousLWR
 from .numerics.arrays import Array, evaluate
 from .result import Run
 from .road.boundaries import Boundary, Ends, Outflow
@@ -18,15 +19,14 @@ from .road.sources import Source
 from .road.step import Step
 from .schemes.base import Scheme
 from .schemes.upwind import Godunov
-from .stepping import Pace, save_times
-
-MAX_FRAME_BYTES = 2 * 10**9
+from .stepping import Pace, check_frames, save_times
+from .transport import SectionedRoad, UniformRoad
 
 
 def solve(
     model: Model,
     grid: Grid,
-    initial: ArrayLike | Callable[[Any], Any],
+    initial: ArrayLike | tuple[ArrayLike, ArrayLike] | Callable[[Any], Any],
     t_end: float,
     *,
     scheme: Scheme = Godunov(),
@@ -44,12 +44,13 @@ def solve(
         model: The equation, such as ``LWR(Greenshields())``.
         grid: The road and its cells.
         initial: One state for the whole road, a value for each cell, or a function of x,
-            which is averaged over each cell.
+            which is averaged over each cell. For a system, each is a (density, velocity) pair.
         t_end: The final time.
         scheme: How to take a step.
         boundary: One rule for both ends, or a ``(left, right)`` pair.
         cfl: The share of a cell that the fastest wave crosses in one step.
-        dt: A fixed step, in place of `cfl`. A step is cut short only to land on a saved time.
+        dt: A fixed step, in place of `cfl`. A step is cut short only to land on a saved time,
+            or where a function of time jumps.
         save_at: The times to save, in ascending order. By default, the start and the end.
         sources: Terms on the right-hand side, such as ``[Diffusion(0.01)]``.
         allow_unstable: Go on past the CFL limit, and return impossible densities or NaN.
@@ -67,47 +68,33 @@ def solve(
     require("sources", sources, Sequence, "[Diffusion(0.01)]")
     for source in sources:
         require("each of sources", source, Source, "Diffusion(0.01)")
-    scheme._check(model)
     t_end = non_negative("t_end", t_end)
     times = save_times(save_at, t_end)
-    ends = Ends(model, boundary)
+    check_frames(len(times), grid.cells * int(np.prod(model._components)))
+    frames = np.empty((*model._components, len(times), grid.cells))
+    kind = SectionedRoad if isinstance(model, InhomogeneousLWR) else UniformRoad
+    road = kind(model, grid, scheme, Ends(model, boundary), sources, allow_unstable)
     pace = Pace(scheme, grid, t_end, cfl, dt, allow_unstable)
-    frames = _empty_frames(model, grid, len(times))
-    q = _initial_cells(model, grid, initial)
-    working = model._covering(ends.pad(q, 1, 0.0))
+    q = road.start(_initial_cells(model, grid, initial))
+    at_start = np.atleast_2d(q)[0]
     if t_end > 0:
-        pace.anticipate(_boundary_speed(working, q, ends, t_end))
-        pace.anticipate(max((source._speed(t_end) for source in sources), default=0.0))
+        pace.anticipate(road.latent_speed(q, t_end))
 
-    t, crossed, crossings = 0.0, np.zeros(2), np.empty((2, len(times)))
-    # Overflow in a failing run is reported once, by _admissible, and not as warnings.
+    t, crossings = 0.0, np.empty((2, len(times)))
+    # Overflow in a failing run is reported once, as an error, and not as warnings.
     with np.errstate(all="ignore"), _reporter(progress) as report:
         for frame, stop in enumerate([*times.tolist(), t_end]):
             while t < stop:
-                length, after = pace.take(working, q, ends, t, stop)
-                step = Step(t, length, grid.dx, ends)
-                q, fluxes = scheme._advance(working, q, step)
-                vehicles = fluxes[0] if model._components else fluxes
-                crossed += length * vehicles[0], length * vehicles[-1]
-                for source in sources:
-                    q, diffused = source._apply(working, q, step)
-                    crossed += diffused
-                q = _admissible(model, scheme, grid, q, after, allow_unstable)
-                working, t = working._covering(q), after
+                length, after = pace.take(road, q, t, stop)
+                q = road.advance(q, Step(t, length, grid.dx, road.ends, pace.steps))
+                t = after
                 report(t / t_end)
             if frame < len(times):
-                frames[..., frame, :], crossings[:, frame] = q, crossed
-    return Run(model, grid, times, pace.steps, crossings[0], crossings[1], frames, ends.periodic)
-
-
-def _empty_frames(model: Model, grid: Grid, count: int) -> Array:
-    size = 8 * count * grid.cells * int(np.prod(model._components))
-    if size > MAX_FRAME_BYTES:
-        raise ValueError(
-            f"{count:,} frames of {grid.cells:,} cells take {size / 1e9:.3g} GB, over the limit "
-            f"of {MAX_FRAME_BYTES / 1e9:g} GB; save fewer times or use fewer cells"
-        )
-    return np.empty((*model._components, count, grid.cells))
+                frames[..., frame, :], crossings[:, frame] = q, road.crossed
+    entered, exited = crossings
+    return Run(
+        model, grid, times, pace.steps, entered, exited, frames, at_start, road.ends.periodic
+    )
 
 
 def _initial_cells(model: Model, grid: Grid, initial: Any) -> Array:
@@ -124,38 +111,6 @@ def _initial_cells(model: Model, grid: Grid, initial: Any) -> Array:
         )
     density = q[0] if model._components else q
     np.clip(density, *model._bounds, out=density)  # averaging can leave the range by round-off
-    return q
-
-
-def _boundary_speed(model: Model, q: Array, ends: Ends, t_end: float) -> float:
-    """The fastest wave that a varying boundary may start, lest one step leap over its change."""
-    if not ends.varying:
-        return 0.0
-    if np.isfinite(model._speed_limit):
-        return model._speed_limit
-    samples = [ends.pad(q[..., [0, -1]], 1, t) for t in np.linspace(0, t_end, 1001)]
-    return model._max_speed(np.concatenate(samples, axis=-1))
-
-
-def _admissible(model: Model, scheme: Scheme, grid: Grid, q: Array, t: float, lax: bool) -> Array:
-    """`q` without its round-off beyond the model's bounds. Anything worse raises, unless `lax`."""
-    least, most = model._bounds
-    density = q[0] if model._components else q
-    low, high = density.min(), density.max()
-    finite = np.isfinite(q).all() if model._components else np.isfinite(high - low)
-    if finite and least <= low and high <= most:
-        return q
-    slack = 1e-12 * high
-    if finite and least - slack <= low and high <= most + slack:
-        np.clip(density, least, most, out=density)
-    elif not lax:
-        cell = np.argmax(np.maximum(least - density, density - most) if finite else ~np.isfinite(q))
-        cell %= grid.cells
-        fault = f"density {density[cell]:.15g} is outside [0, {most:g}]" if finite else "not finite"
-        raise InstabilityError(
-            f"the solution of {scheme!r} broke down at t = {t:g}, x = {grid.x[cell]:g}: {fault}; "
-            "use a monotone scheme such as Godunov(), or pass allow_unstable=True"
-        )
     return q
 
 

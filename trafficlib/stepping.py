@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from .errors import InstabilityError, finite_array, positive
-from .models.base import Model
-from .numerics.arrays import Array, real
-from .road.boundaries import Ends
+from .numerics.arrays import Array, Function, real
 from .road.grid import Grid
 from .schemes.base import Scheme
+from .transport import Road
 
+MAX_FRAME_BYTES = 2 * 10**9
 MAX_STEPS = 10**7
 MAX_CELL_UPDATES = 10**12
 _ROUND_OFF = 1e-9  # relative to a step; keeps round-off in t from costing a sliver of a step
@@ -28,6 +28,14 @@ def save_times(save_at: Any, t_end: float) -> Array:
     if (backwards := np.diff(times) < 0).any():
         raise ValueError(f"save_at goes back to {times[1:][backwards][0]:g}; sort it")
     return np.minimum(times, t_end)
+
+
+def check_frames(count: int, values: int) -> None:
+    if (size := 8 * count * values) > MAX_FRAME_BYTES:
+        raise ValueError(
+            f"{count:,} frames of {values:,} values take {size / 1e9:.3g} GB, over the limit "
+            f"of {MAX_FRAME_BYTES / 1e9:g} GB; save fewer times, or use fewer cells"
+        )
 
 
 class Pace:
@@ -58,41 +66,44 @@ class Pace:
         """Keep the steps short enough for waves of this speed, which may start at any time."""
         self._least_speed = max(self._least_speed, speed)
 
-    def take(
-        self, model: Model, q: Array, ends: Ends, t: float, stop: float
-    ) -> tuple[float, float]:
+    def take(self, road: Road, q: Array, t: float, stop: float) -> tuple[float, float]:
         """The length of the step from `t` towards `stop`, and the time after it."""
-        dx = self._grid.dx
-        if self._fixed is None:
-            dt = self._cfl_step(max(self._least_speed, _fastest(model, q, ends, t)), t)
-            while ends.varying:  # the boundary acts with its state in the middle of the step
-                allowed = self._cfl_step(_fastest(model, q, ends, t + min(dt, stop - t) / 2), t)
-                if allowed >= dt:
-                    break
-                dt = allowed
-        else:
-            dt = self._fixed
+        dt = self._fixed
+        if dt is None:
+            dt = self._cfl_step(max(self._least_speed, road.fastest(q, t, 0.0)), t)
         self._check_count(dt, t)
-        remaining = (stop - t) + self._clock_error
-        last = remaining <= dt * (1 + _ROUND_OFF)
-        if last and remaining < dt * (1 - _ROUND_OFF):
-            dt = remaining if remaining > 0 else stop - t
+        while True:
+            until = min([stop, *(_switch(signal, t, min(dt, stop - t)) for signal in road.signals)])
+            remaining = (until - t) + self._clock_error
+            last = remaining <= dt * (1 + _ROUND_OFF)
+            if last and remaining < dt * (1 - _ROUND_OFF):
+                dt = remaining if remaining > 0 else until - t
+            if self._fixed is not None or not road.looks_ahead:
+                break
+            # Some of what the step meets depends on its length, such as a boundary's state.
+            speed = road.fastest(q, t, dt)
+            if speed * dt <= min(1.05 * self._cfl, max(self._cfl, 1)) * self._grid.dx:
+                break
+            dt = min(self._cfl_step(speed, t), 0.99 * dt)
         if self._fixed is not None and not self._lax:
-            speed, limit = _fastest(model, q, ends, t + dt / 2), self._scheme.cfl_limit
-            if speed * dt > limit * dx * (1 + 1e-12):
-                raise InstabilityError(
-                    f"dt = {self._fixed:g} is past the CFL limit of {self._scheme!r} at t = {t:g}; "
-                    f"use dt <= {_round_down(limit * dx / speed):g}, leave dt out, "
-                    "or pass allow_unstable=True"
-                )
+            self._check_fixed(road.fastest(q, t, dt), dt, t)
         self.steps += 1
         if last:
             self._clock_error = 0.0
-            return dt, stop
+            return dt, until
         # Compensated summation, so that a million steps of dt add up to a million times dt.
         after = t + (dt - self._clock_error)
         self._clock_error = (after - t) - (dt - self._clock_error)
         return dt, after
+
+    def _check_fixed(self, speed: float, dt: float, t: float) -> None:
+        reach = self._scheme.cfl_limit * self._grid.dx
+        if speed * dt > reach * (1 + 1e-12):
+            raise InstabilityError(
+                f"dt = {self._fixed:g} is past the CFL limit of {self._scheme!r} at t = {t:g}; "
+                f"use dt <= {_round_down(reach / speed):g}, leave dt out, "
+                "or pass allow_unstable=True"
+            )
 
     def _cfl_step(self, speed: float, t: float) -> float:
         if not np.isfinite(speed):
@@ -114,8 +125,26 @@ class Pace:
         raise InstabilityError(f"the waves had become so fast at t = {t:g} that {need}")
 
 
-def _fastest(model: Model, q: Array, ends: Ends, t: float) -> float:
-    return model._max_speed(ends.pad(q, 1, t))
+def _switch(signal: Function, t: float, dt: float) -> float:
+    """The time at which `signal` jumps within the step; infinite if it changes only gradually."""
+    a, b = t + _ROUND_OFF * dt, t + (1 - _ROUND_OFF) * dt
+    first, last, least = real(signal(a)), real(signal(b)), None
+    while a < (middle := (a + b) / 2) < b:
+        between = real(signal(middle))
+        early, late = _change(first, between), _change(between, last)
+        if least is None:
+            least = (early + late) / 4
+        if max(early, late) <= least:  # unlike a slope, a jump does not shrink with its bracket
+            return np.inf
+        if early > least and (early >= late or _change(first, real(signal((a + middle) / 2))) == 0):
+            b, last = middle, between
+        else:
+            a, first = middle, between
+    return b if least else np.inf
+
+
+def _change(before: Array, after: Array) -> float:
+    return 0.0 if np.array_equal(before, after) else min(float(np.abs(after - before).max()), 1e300)
 
 
 def _round_down(value: float) -> float:

@@ -11,6 +11,7 @@ from cases import (
     MONOTONE,
     SCALAR,
     SCHEMES,
+    SPECIAL,
     jump,
     sine,
     unit_roads,
@@ -23,7 +24,7 @@ from trafficlib.schemes import FullStepMacCormack, FullStepRichtmyer, NonConserv
 def test_the_list_of_schemes_under_test_is_complete():
     public = [getattr(module, name) for module in (tl, tl.schemes) for name in module.__all__]
     kinds = {kind for kind in public if isinstance(kind, type) and issubclass(kind, tl.Scheme)}
-    assert kinds - {tl.Scheme} == {type(scheme) for scheme in SCHEMES}
+    assert kinds - {tl.Scheme} == {type(scheme) for scheme in SCHEMES + SPECIAL}
 
 
 @pytest.mark.parametrize("scheme", SCHEMES, ids=repr)

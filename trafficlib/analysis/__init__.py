@@ -8,6 +8,7 @@ from .entropy import (
     satisfies_oleinik,
 )
 from .stability import amplification_factor, numerical_viscosity
+from .stream import headway, space_mean_speed, spacing, time_mean_speed, travel_time
 
 __all__ = [
     "Convergence",
@@ -17,7 +18,12 @@ __all__ = [
     "discrete_entropy_production",
     "entropy_production",
     "error_norm",
+    "headway",
     "numerical_viscosity",
     "satisfies_oleinik",
+    "space_mean_speed",
+    "spacing",
+    "time_mean_speed",
     "total_variation",
+    "travel_time",
 ]

@@ -19,13 +19,14 @@ from ..solver import solve
 Exact = Callable[[Any, float], Any]
 
 
-def error_norm(run: Run, exact: Exact, norm: float = 1) -> float:
+def error_norm(run: Run, exact: Exact, norm: float = 1, *, field: str = "density") -> float:
     """The distance of the last frame from the cell averages of ``exact(x, t)``.
 
-    `norm` is the p of the Lᵖ norm: 1, 2 or ``np.inf``, say.
+    `norm` is the p of the Lᵖ norm: 1, 2 or ``np.inf``, say. For a system, `field` is
+    ``"density"`` or ``"velocity"``.
     """
     require("run", run, Run, "the result of solve")
-    return _distance(run, _averages(run.grid, exact, run.t[-1]), norm)
+    return _distance(run, _averages(run.grid, exact, run.t[-1]), norm, field)
 
 
 def _averages(grid: Grid, exact: Exact, t: float) -> Array:
@@ -33,10 +34,17 @@ def _averages(grid: Grid, exact: Exact, t: float) -> Array:
     return grid.average(lambda x: exact(x, t))
 
 
-def _distance(run: Run, averages: Array, norm: float) -> float:
+def _distance(run: Run, averages: Array, norm: float, field: str) -> float:
     if isinstance(norm, str) or not norm >= 1:
         raise ValueError(f"norm must be a number from 1 to np.inf, not {norm!r}")
-    return float(np.linalg.norm(run.u[-1] - averages, norm) * run.grid.dx ** (1 / norm))
+    fields = ["density", "velocity"] if run.model._components else ["density"]
+    if field not in fields:
+        raise ValueError(f"field must be one of {fields} for {run.model!r}, not {field!r}")
+    if run.model._components:
+        errors = getattr(run, field)[-1] - averages[fields.index(field)]
+    else:
+        errors = run.u[-1] - averages
+    return float(np.linalg.norm(errors, norm) * run.grid.dx ** (1 / norm))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,12 +92,13 @@ def convergence_study(
     schemes: Scheme | Sequence[Scheme] | Mapping[str, Scheme],
     *,
     norm: float = 1,
+    field: str = "density",
     **options: Any,
 ) -> Convergence:
     """Start each scheme from ``exact(x, 0)`` on each grid, and measure its error at `t_end`.
 
-    Schemes are named by their `repr`, or by the keys of a mapping. Further `options`, such as
-    `boundary` and `cfl`, go to `solve`.
+    Schemes are named by their `repr`, or by the keys of a mapping. `norm` and `field` are as in
+    `error_norm`. Further `options`, such as `boundary` and `cfl`, go to `solve`.
     """
     require("grids", grids, Sequence, "[Grid(-1, 1, cells) for cells in (100, 200, 400)]")
     for grid in grids:
@@ -100,10 +109,12 @@ def convergence_study(
         schemes = {repr(s): s for s in (schemes if isinstance(schemes, Sequence) else [schemes])}
     errors: dict[str, list[float]] = {str(name): [] for name in schemes}
     for grid in grids:
-        initial, final = _averages(grid, exact, 0.0), _averages(grid, exact, t_end)
+        final = _averages(grid, exact, t_end)
+        initial = solve(model, grid, lambda x: exact(x, 0.0), 0.0)
+        states = (initial.density[0], initial.velocity[0]) if model._components else initial.u[0]
         for name, scheme in schemes.items():
-            run = solve(model, grid, initial, t_end, scheme=scheme, save_at=t_end, **options)
-            errors[str(name)].append(_distance(run, final, norm))
+            run = solve(model, grid, states, t_end, scheme=scheme, save_at=t_end, **options)
+            errors[str(name)].append(_distance(run, final, norm, field))
     return Convergence(tuple(g.cells for g in grids), {n: real(e) for n, e in errors.items()})
 
 

@@ -19,7 +19,7 @@ class Solution(ABC):
     def __call__(self, x: ArrayLike, t: ArrayLike) -> Any:
         """The state at `x` and `t`."""
         state = self._state(*space_time(x, t))
-        return tuple(state) if self.model._components else state[()]
+        return (state[0][()], state[1][()]) if self.model._components else state[()]
 
     def count(self, x: ArrayLike, t: ArrayLike) -> Array:
         """The cumulative count N, with N_t = flow, N_x = −density and N(0, 0) = 0.

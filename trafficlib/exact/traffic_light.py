@@ -54,7 +54,7 @@ class TrafficLight(Solution):
         if self.green is None:
             return diagram.critical_density
         served = diagram.capacity * self.green / (self.red + self.green)
-        return float(bisect(lambda rho: diagram.flow(rho) >= served, 0, diagram.critical_density))
+        return float(diagram.free_density(served))
 
     def is_red(self, t: ArrayLike) -> NDArray[np.bool_]:
         """Whether the light is red at `t`."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..errors import require
 from ..models.base import Model, State, Wave
+from ..models.scalar import ScalarModel
 from ..numerics.arrays import Array, real
 from ..road.boundaries import single_state
 from .base import Solution
@@ -34,9 +35,10 @@ class RiemannSolution(Solution):
 
     def _count_from(self, state: Array, x: Array, t: Array) -> Array:
         # N grows in proportion along each ray from the origin, so N = t N_t + x N_x.
-        if self.model._components:
-            return state[0] * (t * state[1] - x)
-        return t * self.model.flux(state) - x * state
+        if isinstance(self.model, ScalarModel):
+            return t * self.model.flux(state) - x * state
+        density, velocity = state if self.model._components else self.model._traffic(state, x, t)
+        return density * (t * velocity - x)
 
 
 def riemann(model: Model, left: State, right: State) -> RiemannSolution:

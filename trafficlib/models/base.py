@@ -42,18 +42,40 @@ class LinearWave(NamedTuple):
 
 
 class Model(ABC):
-    """A conservation law u_t + f(u)_x = 0."""
+    """An equation that can be solved."""
 
     _components: ClassVar[tuple[int, ...]] = ()
     """The shape of one state."""
+    _has_cars: ClassVar[bool] = True
+
+    @abstractmethod
+    def _states(self, name: str, state: Any) -> Array:
+        """A reader's states as an array, or a `ValueError` that calls them `name`."""
+
+    def _conserved(self, name: str, state: Any) -> Array:
+        """A reader's states in conserved variables."""
+        return self._states(name, state)
+
+    @abstractmethod
+    def _riemann(self, left: Array, right: Array) -> tuple[list[Wave], Profile]:
+        """The exact solution between two single states."""
+
+    @property
+    def _bounds(self) -> tuple[float, float]:
+        """The least and the greatest value of the first component."""
+        return -np.inf, np.inf
+
+    def _traffic(self, q: Array, x: Array, t: Array) -> tuple[Array, Array]:
+        """The density and the velocity of the cars, for `q` at (x, t)."""
+        raise AttributeError(f"{self!r} is not a traffic model: it has u, but no density or cars")
+
+
+class Law(Model):
+    """A conservation law q_t + f(q)_x = 0 that is the same all along the road."""
 
     @abstractmethod
     def flux(self, u: Any) -> Array:
-        """The flux f(u)."""
-
-    @abstractmethod
-    def _conserved(self, name: str, state: Any) -> Array:
-        """A reader's state in conserved variables, or a `ValueError` that calls it `name`."""
+        """The flux f of the conserved variables."""
 
     @abstractmethod
     def _jacobian_times(self, q: Array, vector: Array) -> Array:
@@ -76,10 +98,6 @@ class Model(ABC):
         """The integral from `left` to `right` of the part of f′ that carries waves leftwards."""
 
     @abstractmethod
-    def _riemann(self, left: Array, right: Array) -> tuple[list[Wave], Profile]:
-        """The exact solution between two single states."""
-
-    @abstractmethod
     def _max_speed(self, q: Array) -> float:
         """The greatest speed, in either direction, of any wave between neighbouring cells."""
 
@@ -88,15 +106,21 @@ class Model(ABC):
         """A bound on the wave speeds that holds for all states."""
         return np.inf
 
-    @property
-    def _bounds(self) -> tuple[float, float]:
-        """The least and the greatest value of the first component."""
-        return -np.inf, np.inf
-
     def _covering(self, q: Array) -> Self:
         """This model, ready for repeated use on states in the range of `q`."""
         return self
 
-    def _traffic(self, q: Array) -> tuple[Array, Array]:
-        """Density and velocity."""
-        raise AttributeError(f"{self!r} is not a traffic model: it has u, but no density or cars")
+
+def checked_density(name: str, density: Array, least: float, most: float, owner: object) -> Array:
+    """`density` without round-off beyond its bounds. A positive `least` rules out an empty road."""
+    slack = 1e-14 * (most if np.isfinite(most) else 1.0)
+    outside = (density < -slack) | (density > most + slack)
+    if outside.any():
+        mend = f"between 0 and rho_max = {most:g}" if np.isfinite(most) else "at 0 or more"
+        raise ValueError(f"{name} has density {density[outside][0]:.15g}; keep it {mend}")
+    if least and (density <= 0).any():
+        raise ValueError(
+            f"{name} has density 0, where speeds in {owner!r} are infinite or undefined; "
+            "use a small positive density"
+        )
+    return np.clip(density, least, most)

@@ -11,6 +11,7 @@ from ..diagrams import Diagram
 from ..errors import finite_array, require
 from ..numerics.arrays import TINY, Array, real
 from ..numerics.shape import Shape
+from .base import checked_density
 from .scalar import ScalarModel
 
 
@@ -19,6 +20,8 @@ class LWR(ScalarModel):
     """ρ_t + (ρ v(ρ))_x = 0: cars are conserved, and drive at the speed that `diagram` gives."""
 
     diagram: Diagram
+
+    _has_cars = True
 
     def __post_init__(self) -> None:
         require("diagram", self.diagram, Diagram, "Greenshields() or SpeedLaw(function, rho_max)")
@@ -33,7 +36,7 @@ class LWR(ScalarModel):
         return self.diagram._shape
 
     def _godunov_flux(self, left: Array, right: Array) -> Array:
-        if len(self.diagram._shape.extrema) > 1:  # demand and supply decide only for a single hump
+        if not self.diagram._single_hump:  # only then do demand and supply decide
             return super()._godunov_flux(left, right)
         return np.minimum(self.diagram.demand(left), self.diagram.supply(right))
 
@@ -45,21 +48,8 @@ class LWR(ScalarModel):
     def _speed_limit(self) -> float:
         return np.inf if self._bounds[0] else self._max_speed(real(self._bounds))
 
-    def _conserved(self, name: str, state: Any) -> Array:
-        density = finite_array(name, state)
-        least, most = self._bounds
-        outside = (density < -1e-14 * most) | (density > most * (1 + 1e-14))
-        if outside.any():
-            raise ValueError(
-                f"{name} has density {density[outside][0]:.15g}; "
-                f"keep it between 0 and rho_max = {most:g}"
-            )
-        if least and (density <= 0).any():
-            raise ValueError(
-                f"{name} has density 0, where the speed of {self.diagram!r} is infinite; "
-                "use a small positive density"
-            )
-        return np.clip(density, least, most)
+    def _states(self, name: str, state: Any) -> Array:
+        return checked_density(name, finite_array(name, state), *self._bounds, self.diagram)
 
-    def _traffic(self, q: Array) -> tuple[Array, Array]:
+    def _traffic(self, q: Array, x: Array, t: Array) -> tuple[Array, Array]:
         return q, self.diagram.speed(q)

@@ -1,7 +1,7 @@
 """What all scalar conservation laws share, given a flux, its slope and its `Shape`."""
 
 from abc import abstractmethod
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike
 from ..errors import finite_array
 from ..numerics.arrays import EPSILON, Array, quotient, real, select
 from ..numerics.shape import Shape
-from .base import LinearWave, Model, Profile, Wave
+from .base import Law, LinearWave, Profile, Wave
 from .envelope import envelope_waves, wave_profile
 
 
-class ScalarModel(Model):
+class ScalarModel(Law):
     """What every scalar model offers. Each method takes numbers or arrays."""
+
+    _has_cars: ClassVar[bool] = False
 
     @abstractmethod
     def flux(self, u: ArrayLike) -> Array:
@@ -39,7 +41,7 @@ class ScalarModel(Model):
         agree = np.abs(tangent * (right - left) - (f_right - f_left)) <= round_off
         return select(agree, tangent, quotient(f_right - f_left, right - left))
 
-    def _conserved(self, name: str, state: Any) -> Array:
+    def _states(self, name: str, state: Any) -> Array:
         return finite_array(name, state)
 
     def _jacobian_times(self, q: Array, vector: Array) -> Array:

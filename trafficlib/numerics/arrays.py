@@ -22,6 +22,17 @@ def select(condition: Any, if_true: Any, if_false: Any) -> Array:
     return np.where(condition, if_true, if_false)[()]
 
 
+def pair(first: Any, second: Any) -> Array:
+    """The two components of a system, as one array."""
+    both = np.empty((2, *np.broadcast(first, second).shape))
+    both[0], both[1] = first, second
+    return both
+
+
+def anywhere(condition: Any) -> bool:
+    return bool(np.any(condition))
+
+
 def quotient(numerator: Any, denominator: Any) -> Array:
     """`numerator / denominator`, and 0 where the denominator is 0."""
     zero = denominator == 0

@@ -11,7 +11,7 @@ from .controls import Select, Slider
 from .explorer import explore
 from .fields import convergence, profile, space_time
 from .style import COLORS, panels, show_source, use_style
-from .waves import characteristics, flux_diagram, riemann_panels, wave_diagram
+from .waves import characteristics, flux_diagram, phase_plane, riemann_panels, wave_diagram
 
 __all__ = [
     "COLORS",
@@ -22,6 +22,7 @@ __all__ = [
     "explore",
     "flux_diagram",
     "panels",
+    "phase_plane",
     "profile",
     "riemann_panels",
     "show_source",

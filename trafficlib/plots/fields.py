@@ -11,21 +11,44 @@ from numpy.typing import ArrayLike
 
 from ..analysis import Convergence
 from ..exact.base import Solution
+from ..models.base import Model
 from ..numerics.arrays import Array
 from ..result import Run
 from ..vehicles import vehicle_paths
-from .style import COLORS, POSITION, TIME, label, state_label
+from .style import COLORS, POSITION, TIME, VELOCITY, label, state_label
 
 
 def profile(
-    ax: Axes, run: Run, exact: Callable[[Any, float], Any] | None = None, **line: Any
+    ax: Axes,
+    run: Run,
+    exact: Callable[[Any, float], Any] | None = None,
+    *,
+    field: str = "density",
+    **line: Any,
 ) -> None:
-    """Draw the last frame of `run`, over ``exact(x, t)`` if given. Keywords style the line."""
+    """Draw the last frame of `run`, over ``exact(x, t)`` if given. Keywords style the line.
+
+    For a system, `field` is ``"density"`` or ``"velocity"``; an empty road has no velocity.
+    """
+    model = run.model
     if exact is not None:
         x = np.linspace(run.grid.start, run.grid.end, 1001)
-        ax.plot(x, exact(x, run.t[-1]), color=COLORS["black"], linewidth=0.9, label="exact")
-    ax.plot(run.x, run.u[-1], **{"label": "computed"} | line)
-    label(ax, POSITION, state_label(run.model))
+        values = shown(model, exact(x, run.t[-1]), field)
+        ax.plot(x, values, color=COLORS["black"], linewidth=0.9, label="exact")
+    ax.plot(run.x, shown(model, _states(run), field)[-1], **{"label": "computed"} | line)
+    label(ax, POSITION, VELOCITY if field == "velocity" else state_label(model))
+
+
+def shown(model: Model, state: Any, field: str = "density") -> Array:
+    if field == "density":
+        return state[0] if model._components else state
+    if field != "velocity" or not model._components:
+        raise ValueError(f"field must be 'density', or 'velocity' for a system, not {field!r}")
+    return np.where(state[0] > 1e-9 * state[0].max(), state[1], np.nan)
+
+
+def _states(run: Run) -> Any:
+    return (run.density, run.velocity) if run.model._components else run.u
 
 
 def space_time(
@@ -35,21 +58,25 @@ def space_time(
     t_end: float | None = None,
     *,
     cars: ArrayLike = (),
+    limits: tuple[float, float] | None = None,
     colorbar: bool = True,
 ) -> None:
     """Colour the x-t plane by density, and add the paths of the cars that start at `cars`.
 
-    A run is drawn whole. An exact solution needs the range `x` and the time `t_end`.
+    A run is drawn whole. An exact solution needs the range `x` and the time `t_end`. The colours
+    span `limits`, or else 0 to the jam density if there is one.
     """
     if isinstance(solution, Run):
-        positions, times, values = solution.x, solution.t, solution.u
+        positions, times, values = solution.x, solution.t, _states(solution)
         x, t_end = x or (solution.grid.start, solution.grid.end), t_end or times[-1]
     elif x is None or t_end is None:
         raise ValueError("an exact solution needs a window: give x=(start, end) and t_end")
     else:
         positions, times = np.linspace(*x, 360), np.linspace(0, t_end, 240)
         values = solution(positions, times[:, None])
-    low, high = (bound if np.isfinite(bound) else None for bound in solution.model._bounds)
+    low, high = solution.model._bounds if np.isfinite(solution.model._bounds[1]) else (None, None)
+    low, high = limits or (low, high)
+    values = shown(solution.model, values)
     mesh = ax.pcolorfast(_edges(positions), _edges(times), values, vmin=low, vmax=high)
     if np.size(cars):
         paths = vehicle_paths(solution, cars, None if isinstance(solution, Run) else times)

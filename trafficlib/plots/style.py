@@ -12,7 +12,6 @@ from matplotlib.rcsetup import cycler
 from matplotlib.ticker import AutoLocator
 
 from ..models.base import Model
-from ..models.lwr import LWR
 
 COLORS = MappingProxyType(
     {
@@ -29,6 +28,7 @@ COLORS = MappingProxyType(
 """Okabe and Ito's colours, which stay distinct under colour blindness, and a grey."""
 
 POSITION, TIME, DENSITY = "position $x$", "time $t$", r"density $\rho$"
+VELOCITY = "velocity $v$"
 WIDTH = 7.6  # inches; the book's text column
 
 
@@ -87,7 +87,7 @@ def show_source(*definitions: Any) -> Any:
 
 
 def state_label(model: Model) -> str:
-    return DENSITY if isinstance(model, LWR) or model._components else "$u$"
+    return DENSITY if model._has_cars else "$u$"
 
 
 def label(ax: Any, x: str, y: str) -> None:

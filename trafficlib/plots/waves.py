@@ -1,4 +1,4 @@
-"""Pictures of a scalar Riemann problem: the flux, the x-t plane and the profile."""
+"""Pictures of a Riemann problem: its states, the x-t plane and the profile."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,9 +12,11 @@ from ..errors import require
 from ..exact.waves import RiemannSolution
 from ..models.lwr import LWR
 from ..models.scalar import ScalarModel
-from ..numerics.arrays import real
+from ..models.system import SystemModel
+from ..numerics.arrays import Array, real
 from ..vehicles import vehicle_paths
-from .style import COLORS, POSITION, TIME, label, panels, state_label
+from .fields import shown
+from .style import COLORS, DENSITY, POSITION, TIME, VELOCITY, label, panels, state_label
 
 
 def characteristics(
@@ -45,18 +47,25 @@ def wave_diagram(
     *,
     cars: ArrayLike = (),
 ) -> None:
-    """The x-t plane: characteristics grey, jumps red, fans shaded, cars from `cars` blue."""
-    model = _scalar(exact)
-    reach = t_end * model._max_speed(real([exact.left, exact.right]))
-    spacing = max((x[1] - x[0]) / 16, reach / 100)
-    starts = np.arange(np.floor((x[0] - reach) / spacing), (x[1] + reach) / spacing) + 0.5
-    characteristics(ax, model, exact, starts * spacing, 0, t_end)
+    """The x-t plane: jumps red (contacts dashed), fans shaded, cars from `cars` blue.
+
+    For a scalar model, the characteristics are drawn in grey.
+    """
+    spacing = (x[1] - x[0]) / 16
+    if isinstance(exact.model, ScalarModel):
+        model = _scalar(exact)
+        reach = t_end * model._max_speed(real([exact.left, exact.right]))
+        spacing = max(spacing, reach / 100)
+        starts = np.arange(np.floor((x[0] - reach) / spacing), (x[1] + reach) / spacing) + 0.5
+        characteristics(ax, model, exact, starts * spacing, 0, t_end)
     for wave in exact.waves:
         first, last = (speed * t_end for speed in wave.speeds)
         if wave.kind == "rarefaction":
             ax.fill([0, first, last], [0, t_end, t_end], color=COLORS["orange"], alpha=0.2, lw=0)
             rays = np.linspace(first, last, 2 + min(int((last - first) / spacing), 40))
             ax.plot([0 * rays, rays], [0, t_end], color=COLORS["grey"], linewidth=0.7)
+        elif wave.kind == "vacuum":
+            ax.fill([0, first, last], [0, t_end, t_end], color=COLORS["grey"], alpha=0.15, lw=0)
         else:
             dashes = "--" if wave.kind == "contact" else "-"
             ax.plot([0, first], [0, t_end], dashes, color=COLORS["red"], linewidth=2.2, zorder=2.1)
@@ -64,6 +73,7 @@ def wave_diagram(
         times = np.linspace(0, t_end, 100)
         ax.plot(vehicle_paths(exact, cars, times), times, color=COLORS["blue"], linewidth=1.2)
     ax.set(xlim=x, ylim=(0, t_end))
+    label(ax, POSITION, TIME)
 
 
 def flux_diagram(ax: Axes, exact: RiemannSolution) -> None:
@@ -77,40 +87,73 @@ def flux_diagram(ax: Axes, exact: RiemannSolution) -> None:
         fan = wave.kind == "rarefaction"
         u = np.linspace(real(wave.left), real(wave.right), 101 if fan else 2)
         ax.plot(u, model.flux(u), color=COLORS["orange" if fan else "red"], linewidth=2.6)
-    ax.plot(states, model.flux(states), "o", color=COLORS["black"])
-    names = ["L = R"] if states[0] == states[1] else ["L", "R"]
-    for name, state in zip(names, states, strict=False):
-        point = float(state), float(model.flux(state))
+    _mark(ax, np.transpose([states, model.flux(states)]))
+    label(ax, state_label(model), r"flow $f(\rho)$" if traffic else "flux $f(u)$")
+
+
+def phase_plane(ax: Axes, exact: RiemannSolution) -> None:
+    """The way from L to R in the density-velocity plane, in the colours of `wave_diagram`."""
+    model = exact.model
+    require("exact.model", model, SystemModel, "PayneWhitham(1) or AwRascle(2)")
+    assert isinstance(model, SystemModel)
+    for wave in exact.waves:
+        density, velocity = np.linspace(real(wave.left), real(wave.right), 60).T
+        if wave.kind == "rarefaction":
+            inner = exact(np.linspace(*wave.speeds, 60)[1:-1], 1)
+            density[1:-1], velocity[1:-1] = inner
+        elif wave.kind == "shock":
+            density = np.maximum(density, model._bounds[0])
+            velocity = model._hugoniot(real(wave.left), 1 + int(density[-1] < density[0]), density)
+        color = {"rarefaction": "orange", "vacuum": "grey"}.get(wave.kind, "red")
+        dashes = "--" if wave.kind == "contact" else "-"
+        ax.plot(density, velocity, dashes, color=COLORS[color], linewidth=2.4)
+    for wave in exact.waves[1:]:
+        ax.plot(*real(wave.left), "o", color=COLORS["black"], fillstyle="none")
+    _mark(ax, real([exact.left, exact.right]))
+    label(ax, DENSITY, VELOCITY)
+
+
+def _mark(ax: Axes, points: Array) -> None:
+    ax.plot(*points.T, "o", color=COLORS["black"])
+    for name, point in zip(["L = R"] if np.array_equal(*points) else "LR", points, strict=False):
         ax.annotate(name, point, (0, 7), textcoords="offset points", ha="center")
     ax.margins(0.12)
-    label(ax, state_label(model), r"flow $f(\rho)$" if traffic else "flux $f(u)$")
 
 
 def riemann_panels(
     exact: RiemannSolution, t: float, x: tuple[float, float] = (-1, 1), t_end: float | None = None
 ) -> Any:
-    """The flux, the x-t plane up to `t_end` and the profile at `t`, side by side.
+    """The flux or the phase plane, the x-t plane up to `t_end` and the profile at `t`.
 
     For a traffic model, paths of cars are drawn closer together where the density is higher.
     Returns the three axes.
     """
-    model = _scalar(exact)
-    axes = flux, plane, section = panels(["Flux", "Waves", f"At t = {t:g}"], height=2.8)
-    cars: list[float] = []
-    if isinstance(model, LWR):
-        jam_spacing = (x[1] - x[0]) / 16
-        for side, density in zip((-1, 1), real([exact.left, exact.right]), strict=True):
-            share = density / model.diagram.rho_max
-            cars += [side * (n + 0.5) * jam_spacing / share for n in range(int(24 * share))]
-        section.set_ylim(np.multiply([-0.05, 1.05], model.diagram.rho_max))
-    flux_diagram(flux, exact)
-    wave_diagram(plane, exact, x, t_end or t, cars=cars)
+    model, positions = exact.model, np.linspace(*x, 601)
+    first = "States" if model._components else "Flux"
+    axes = states, plane, section = panels([first, "Waves", f"At t = {t:g}"], height=2.8)
+    (phase_plane if model._components else flux_diagram)(states, exact)
+    wave_diagram(plane, exact, x, t_end or t, cars=_cars(exact, x) if model._has_cars else ())
     if t_end is not None:
         plane.axhline(t, color=COLORS["black"], linestyle=":", linewidth=1.2, clip_on=False)
-    positions = np.linspace(*x, 601)
-    section.plot(positions, exact(positions, t), color=COLORS["black"])
+    state = exact(positions, t)
+    section.plot(positions, shown(model, state), color=COLORS["black"])
     section.set(xlim=x, xlabel=POSITION, ylabel=state_label(model))
+    if model._components:
+        section.plot(positions, shown(model, state, "velocity"), "--", color=COLORS["green"])
+        section.set(ylabel=r"$\rho$ (solid), $v$ (dashed)")
+    elif isinstance(model, LWR):
+        section.set_ylim(np.multiply([-0.05, 1.05], model.diagram.rho_max))
     return axes
+
+
+def _cars(exact: RiemannSolution, x: tuple[float, float]) -> list[float]:
+    densities = [float(np.ravel(state)[0]) for state in (exact.left, exact.right)]
+    full = exact.model._bounds[1] if isinstance(exact.model, LWR) else max(*densities, 1e-300)
+    return [
+        side * (n + 0.5) * (x[1] - x[0]) / 16 * full / density
+        for side, density in zip((-1, 1), densities, strict=True)
+        for n in range(int(24 * density / full))
+    ]
 
 
 def _scalar(exact: RiemannSolution) -> ScalarModel:

@@ -54,28 +54,36 @@ class Ends:
         self.periodic = isinstance(sides[0], Periodic)
         if self.periodic != isinstance(sides[1], Periodic):
             raise ValueError(f"boundary {sides} is periodic at one end; use Periodic() for both")
-        self._model = model
+        self._model, self.sides = model, sides
         self._given = [side.state if isinstance(side, Inflow) else None for side in sides]
-        self.varying = any(callable(state) for state in self._given)
+        self.signals = [state for state in self._given if callable(state)]
         self._at_start = [self._evaluate(state, 0.0) for state in self._given]
 
     def held(self, t: float) -> list[Array | None]:
         """For each end, the conserved state that it is held at, if any."""
-        if not self.varying:
+        if not self.signals:
             return self._at_start
         return [self._evaluate(state, t) for state in self._given]
 
     def pad(self, q: Array, width: int, t: float) -> Array:
         """`q` with `width` ghost cells beyond each end."""
+        return self.pad_with(q, width, self.held(t))
+
+    def pad_with(self, q: Array, width: int, held: list[Array | None]) -> Array:
         if self.periodic:
             ghosts = q[..., np.arange(-width, width) % q.shape[-1]]
             return np.concatenate((ghosts[..., :width], q, ghosts[..., width:]), axis=-1)
-        left, right = self.held(t)
+        left, right = held
         padded = np.empty((*q.shape[:-1], q.shape[-1] + 2 * width))
         padded[..., :width] = q[..., :1] if left is None else left[..., None]
         padded[..., width:-width] = q
         padded[..., -width:] = q[..., -1:] if right is None else right[..., None]
         return padded
+
+    def samples(self, q: Array, t_end: float) -> Array:
+        """The two end cells with their ghost cells, side by side for many times."""
+        ends = q[..., [0, -1]]
+        return np.concatenate([self.pad(ends, 1, t) for t in np.linspace(0, t_end, 1001)], axis=-1)
 
     def origins(self, cells: int) -> NDArray[np.intp]:
         """The cell that each entry of `pad(q, 1, t)` copies; -1 for a state that is held."""
@@ -87,12 +95,13 @@ class Ends:
         if given is None:
             return None
         name = f"the Inflow state at t = {t:g}" if callable(given) else "the Inflow state"
-        return single_state(self._model, name, given(t) if callable(given) else given)
+        state = single_state(self._model, name, given(t) if callable(given) else given)
+        return self._model._conserved(name, state)
 
 
 def single_state(model: Model, name: str, state: Any) -> Array:
-    """One state of `model` in conserved variables."""
+    """One valid state of `model`."""
     if finite_array(name, state).shape != model._components:
         kind = "a (density, velocity) pair" if model._components else "one number"
         raise ValueError(f"{name} must be {kind} for {model!r}, not {state!r:.60}")
-    return real(model._conserved(name, state))
+    return real(model._states(name, state))

@@ -41,6 +41,13 @@ class Grid:
         edges = self.edges
         return (edges[:-1] + edges[1:]) / 2
 
+    def _nearest_edge(self, name: str, x: float) -> int:
+        if not self.start <= finite(name, x) <= self.end:
+            raise ValueError(
+                f"{name} = {x:g} is off the road; keep it within {self.start:g} to {self.end:g}"
+            )
+        return round((x - self.start) / self.dx)
+
     def average(self, function: Function) -> Array:
         """The mean of `function` over each cell, to about 1e-13 even where it jumps."""
         require_function("function", function, "np.sin")

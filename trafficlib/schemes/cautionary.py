@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..models.base import Model
+from ..models.base import Law
 from ..numerics.arrays import Array, select
 from ..road.step import Step
 from .base import Scheme
@@ -28,11 +28,11 @@ class NonConservativeUpwind(Scheme):
         if self.speed_from not in ("cell", "upwind"):
             raise ValueError(f"speed_from must be 'cell' or 'upwind', not {self.speed_from!r}")
 
-    def _check(self, model: Model) -> None:
+    def _check(self, model: Law) -> None:
         if model._components:
             raise ValueError(f"{self!r} is for scalar models; for {model!r} use Godunov()")
 
-    def _advance(self, model: Model, q: Array, step: Step) -> tuple[Array, Array]:
+    def _advance(self, model: Law, q: Array, step: Step) -> tuple[Array, Array]:
         padded = step.pad(q)
         speeds = model._jacobian_times(padded, np.ones_like(padded))
         own = self.speed_from == "cell"
@@ -49,7 +49,7 @@ class FullStepRichtmyer(Scheme):
     order = 1
     cfl_limit = 0.5**0.5
 
-    def flux(self, model: Model, left: Array, right: Array, ratio: float) -> Array:
+    def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         return richtmyer_flux(model, left, right, 2 * ratio)
 
 
@@ -60,5 +60,5 @@ class FullStepMacCormack(Scheme):
     order = 0
     cfl_limit = 0.0  # no step is stable for a wave that moves left
 
-    def flux(self, model: Model, left: Array, right: Array, ratio: float) -> Array:
+    def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         return model.flux(right) / 2 + predicted_flux(model, left, right, ratio)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InstabilityError
-from ..models.base import Model
+from ..models.base import Law
 from ..numerics.arrays import Array
 from ..road.step import Step
 from .base import Scheme, central_flux, viscous_flux
@@ -18,7 +18,7 @@ class Central(Scheme):
     order = 1
     cfl_limit = 0.0
 
-    def flux(self, model: Model, left: Array, right: Array, ratio: float) -> Array:
+    def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         return central_flux(model, left, right)
 
 
@@ -32,7 +32,7 @@ class ImplicitCentral(Scheme):
     order = 1
     cfl_limit = np.inf
 
-    def _advance(self, model: Model, q: Array, step: Step) -> tuple[Array, Array]:
+    def _advance(self, model: Law, q: Array, step: Step) -> tuple[Array, Array]:
         units = np.eye(q.size // q.shape[-1])
         identity = units[..., None] * np.ones(q.shape[-1])
         guess = q
@@ -60,7 +60,7 @@ class LaxFriedrichs(Scheme):
 
     order = 1
 
-    def flux(self, model: Model, left: Array, right: Array, ratio: float) -> Array:
+    def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         return viscous_flux(model, left, right, 1 / ratio)
 
 
@@ -70,6 +70,6 @@ class Rusanov(Scheme):
 
     order = 1
 
-    def flux(self, model: Model, left: Array, right: Array, ratio: float) -> Array:
+    def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         slowest, fastest = model._speed_range(left, right)
         return viscous_flux(model, left, right, np.maximum(-slowest, fastest))

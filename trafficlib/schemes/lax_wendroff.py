@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass
 
-from ..models.base import Model
+from ..models.base import Law
 from ..numerics.arrays import Array
 from .base import Scheme, central_flux
 
 
-def richtmyer_flux(model: Model, left: Array, right: Array, ratio: float) -> Array:
+def richtmyer_flux(model: Law, left: Array, right: Array, ratio: float) -> Array:
     half_step = (left + right) / 2 - ratio / 2 * (model.flux(right) - model.flux(left))
     return model.flux(half_step)
 
 
-def predicted_flux(model: Model, left: Array, right: Array, ratio: float) -> Array:
+def predicted_flux(model: Law, left: Array, right: Array, ratio: float) -> Array:
     """The flux of the left cell after a whole step with forward differences."""
     return model.flux(left - ratio * (model.flux(right) - model.flux(left)))
 
@@ -23,7 +23,7 @@ class LaxWendroff(Scheme):
 
     order = 2
 
-    def flux(self, model: Model, left: Array, right: Array, ratio: float) -> Array:
+    def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         rise = model.flux(right) - model.flux(left)
         correction = model._jacobian_times((left + right) / 2, rise)
         return central_flux(model, left, right) - ratio / 2 * correction
@@ -35,7 +35,7 @@ class Richtmyer(Scheme):
 
     order = 2
 
-    def flux(self, model: Model, left: Array, right: Array, ratio: float) -> Array:
+    def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         return richtmyer_flux(model, left, right, ratio)
 
 
@@ -45,5 +45,5 @@ class MacCormack(Scheme):
 
     order = 2
 
-    def flux(self, model: Model, left: Array, right: Array, ratio: float) -> Array:
+    def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         return (model.flux(right) + predicted_flux(model, left, right, ratio)) / 2

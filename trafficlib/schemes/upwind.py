@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import require
-from ..models.base import Model
+from ..models.base import Law
 from ..numerics.arrays import Array, quotient, select
 from .base import Scheme, central_flux
 
 
-def roe_flux(model: Model, left: Array, right: Array, entropy_fix: bool) -> Array:
+def roe_flux(model: Law, left: Array, right: Array, entropy_fix: bool) -> Array:
     """The flux on the left, plus what the waves that move left take away from it."""
     flux = model.flux(left)
     for speed, jump, slowest, fastest in model._linear_waves(left, right):
@@ -29,7 +29,7 @@ class Godunov(Scheme):
 
     order = 1
 
-    def flux(self, model: Model, left: Array, right: Array, ratio: float) -> Array:
+    def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         return model._godunov_flux(left, right)
 
 
@@ -48,8 +48,23 @@ class Roe(Scheme):
     def __post_init__(self) -> None:
         require("entropy_fix", self.entropy_fix, bool, "True or False")
 
-    def flux(self, model: Model, left: Array, right: Array, ratio: float) -> Array:
+    def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         return roe_flux(model, left, right, self.entropy_fix)
+
+
+@dataclass(frozen=True)
+class HLL(Scheme):
+    """Harten, Lax and van Leer: one mean state between the slowest and the fastest wave."""
+
+    order = 1
+
+    def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
+        slowest, fastest = model._speed_range(left, right)
+        slowest, fastest = np.minimum(slowest, 0.0), np.maximum(fastest, 0.0)
+        # One term from each cell, so that a nearly empty cell is not lost in the other's round-off.
+        share = select(slowest == 0, 1.0, quotient(fastest, fastest - slowest))
+        from_left = share * (model.flux(left) - slowest * left)
+        return from_left + (1 - share) * (model.flux(right) - fastest * right)
 
 
 @dataclass(frozen=True)
@@ -61,7 +76,7 @@ class Upwind(Scheme):
 
     order = 1
 
-    def flux(self, model: Model, left: Array, right: Array, ratio: float) -> Array:
+    def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         return roe_flux(model, left, right, False)
 
 
@@ -72,15 +87,18 @@ class Downwind(Scheme):
     order = 1
     cfl_limit = 0.0
 
-    def flux(self, model: Model, left: Array, right: Array, ratio: float) -> Array:
+    def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         return 2 * central_flux(model, left, right) - roe_flux(model, left, right, False)
 
 
 @dataclass(frozen=True)
 class EngquistOsher(Scheme):
-    """Flux splitting: f⁺(left) + f⁻(right), where f⁺ holds the rises of f and f⁻ its falls."""
+    """Flux splitting: f⁺(left) + f⁻(right), where f⁺ holds the rises of f and f⁻ its falls.
+
+    For a system, the waves are split along the straight line between the two states.
+    """
 
     order = 1
 
-    def flux(self, model: Model, left: Array, right: Array, ratio: float) -> Array:
+    def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         return model.flux(left) + model._backward_flux(left, right)

@@ -1,0 +1,52 @@
+"""A scheme that keeps the Aw-Rascle contact sharp."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..models.aw_rascle import EMPTY, AwRascle
+from ..models.base import Law
+from ..numerics.arrays import Array
+from ..road.step import Step
+from .base import Scheme
+
+
+@dataclass(frozen=True)
+class TransportEquilibrium(Scheme):
+    """Godunov's scheme for the 1-waves of `AwRascle`, with the contacts moved by sampling.
+
+    The idea is Chalons and Goatin's. An edge with a contact moves with it during the step, so that
+    no average mixes two kinds of driver and the velocity across the contact stays exact. Each cell
+    then takes the value at one point of the van der Corput sequence, so a run is repeatable.
+    The price is exact conservation: vehicles balance only on average. That error, like the
+    order, is O(dx) up to a factor ln(1/dx) from the sampling.
+    """
+
+    order = 1
+
+    def _check(self, model: Law) -> None:
+        if not isinstance(model, AwRascle):
+            raise ValueError(f"{self!r} is for AwRascle only; for {model!r} use Godunov()")
+
+    def _fastest(self, model: Law, padded: Array) -> float:
+        # A moving edge must not meet a wave that comes towards it from the next edge.
+        slowest, fastest = model._speed_range(padded[:, :-1], padded[:, 1:])
+        return float(fastest.max() - min(slowest.min(), 0))
+
+    def _advance(self, model: Any, q: Array, step: Step) -> tuple[Array, Array]:
+        padded = step.pad(q, 2)
+        left, right = padded[:, :-1], padded[:, 1:]
+        marker = model._marker(padded)
+        differ = np.abs(np.diff(marker)) > 1e-12 * np.abs(marker).max()
+        contact = (right[0] > EMPTY) & (differ | (left[0] <= EMPTY))
+        shift = step.ratio * contact * model._velocity(right)
+        fluxes = model._godunov_flux(left, right)
+        moved = step.update(padded[:, 1:-1], fluxes * ~contact) / (1 + np.diff(shift))
+        overtaken = _van_der_corput(step.number) < shift[1:-2]
+        return np.where(overtaken, moved[:, :-2], moved[:, 1:-1]), fluxes[:, 1:-1]
+
+
+def _van_der_corput(n: int) -> float:
+    """The binary digits of `n`, mirrored at the point."""
+    return int(f"{n:b}"[::-1], 2) / 2 ** n.bit_length()

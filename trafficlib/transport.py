@@ -1,0 +1,183 @@
+"""One run's road: what a step does to it, and how fast its waves are."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from .errors import InstabilityError
+from .models.base import Law
+from .models.inhomogeneous import InhomogeneousLWR
+from .numerics.arrays import Array, Function
+from .road.boundaries import Ends, Outflow
+from .road.grid import Grid
+from .road.sources import Source, built_in_sources
+from .road.step import Step
+from .schemes.base import Scheme
+
+
+class Road(ABC):
+    def __init__(
+        self,
+        model: Any,
+        grid: Grid,
+        scheme: Scheme,
+        ends: Ends,
+        sources: Sequence[Source],
+        lax: bool,
+    ) -> None:
+        self.model, self.grid, self.scheme, self.ends, self.lax = model, grid, scheme, ends, lax
+        self.sources = [*sources, *built_in_sources(model)]
+        for source in sources:
+            source._check(model, grid)
+        self.signals: list[Function] = list(ends.signals)  # functions of time that may jump
+        self.crossed = np.zeros(2)  # vehicles that have entered and exited
+        # Half of the sources before the transport and half after keep a scheme's second order.
+        self._symmetric = scheme.order > 1 if self.sources else False
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether `fastest` depends on the length of the step."""
+        return bool(self.signals) or self._symmetric
+
+    @abstractmethod
+    def start(self, q: Array) -> Array:
+        """Check the scheme and the initial cells, and prepare for the first step."""
+
+    def latent_speed(self, q: Array, t_end: float) -> float:
+        """The fastest wave that may start later, lest one long step leap over its cause."""
+        return max((source._speed(self.model, t_end) for source in self.sources), default=0.0)
+
+    def fastest(self, q: Array, t: float, dt: float) -> float:
+        """The fastest wave that a step of `dt` from `t` has to cover."""
+        if self._symmetric and dt:
+            q = self._with_sources(q, Step(t, dt / 2, self.grid.dx, self.ends))[0]
+        return self._fastest(q, t + dt / 2)
+
+    def advance(self, q: Array, step: Step) -> Array:
+        late = step
+        if self._symmetric:
+            early = step._replace(dt=step.dt / 2)
+            late = early._replace(t=step.t + early.dt)
+            q, crossed = self._with_sources(q, early)
+            self.crossed += crossed
+        q, fluxes = self._transport(q, step)
+        vehicles = fluxes[0] if self.model._components else fluxes
+        self.crossed += step.dt * vehicles[0], step.dt * vehicles[-1]
+        self._confine(q, step)
+        if self.sources:
+            q, crossed = self._with_sources(q, late, backwards=self._symmetric)
+            self.crossed += crossed
+            self._confine(q, step)
+        return q
+
+    @abstractmethod
+    def _fastest(self, q: Array, t: float) -> float: ...
+
+    @abstractmethod
+    def _transport(self, q: Array, step: Step) -> tuple[Array, Array]: ...
+
+    @abstractmethod
+    def _confine(self, q: Array, step: Step) -> None:
+        """Clip round-off beyond the model's bounds, in place. Anything worse raises."""
+
+    def _with_sources(self, q: Array, step: Step, backwards: bool = False) -> tuple[Array, Array]:
+        crossed = np.zeros(2)
+        for source in self.sources[:: -1 if backwards else 1]:
+            q, through_ends = source._apply(self.model, q, step, self._symmetric)
+            crossed += through_ends
+        return q, crossed
+
+    def _confine_cells(self, law: Law, q: Array, step: Step, offset: int = 0) -> None:
+        least, most = law._bounds
+        density = q[0] if law._components else q
+        low, high = density.min(), density.max()
+        finite = np.isfinite(q).all() if law._components else np.isfinite(high - low)
+        if finite and least <= low and high <= most:
+            return
+        slack = 1e-12 * high
+        if finite and least - slack <= low and high <= most + slack:
+            np.clip(density, least, most, out=density)
+        elif not self.lax:
+            excess = np.maximum(least - density, density - most) if finite else ~np.isfinite(q)
+            cell = np.argmax(excess) % density.size
+            fault = f"density {density[cell]:.13g} is " + (
+                "negative" if low < least else f"over {most:g}"
+            )
+            raise InstabilityError(
+                f"the solution of {self.scheme!r} broke down at t = {step.t + step.dt:g}, "
+                f"x = {self.grid.x[offset + cell]:g}: {fault if finite else 'not finite'}; "
+                "use a robust scheme such as Godunov(), or pass allow_unstable=True"
+            )
+
+
+class UniformRoad(Road):
+    """One law from end to end."""
+
+    model: Law
+
+    def start(self, q: Array) -> Array:
+        self.scheme._check(self.model)
+        self._law = self.model._covering(self.ends.pad(q, 1, 0.0))
+        return q
+
+    def latent_speed(self, q: Array, t_end: float) -> float:
+        speed = self._law._speed_limit if self.ends.signals else 0.0
+        if not np.isfinite(speed):
+            speed = self._law._max_speed(self.ends.samples(q, t_end))
+        return max(speed, super().latent_speed(q, t_end))
+
+    def _fastest(self, q: Array, t: float) -> float:
+        return self.scheme._fastest(self._law, self.ends.pad(q, 1, t))
+
+    def _transport(self, q: Array, step: Step) -> tuple[Array, Array]:
+        return self.scheme._advance(self._law, q, step)
+
+    def _confine(self, q: Array, step: Step) -> None:
+        self._confine_cells(self._law, q, step)
+        self._law = self._law._covering(q)
+
+
+class SectionedRoad(Road):
+    """The scheme works within each section; demand and supply decide the flow between them."""
+
+    model: InhomogeneousLWR
+
+    def start(self, q: Array) -> Array:
+        cuts = self.model._cuts(self.grid)
+        self._parts = [slice(a, b) for a, b in pairwise(cuts)]
+        self.signals += self.model._signals
+        for law, part in zip(self.model._laws(0.0), self._parts, strict=True):
+            self.scheme._check(law)
+            q[part] = law._states(f"initial from x = {self.grid.edges[part.start]:g} on", q[part])
+        return q
+
+    def _fastest(self, q: Array, t: float) -> float:
+        return max(law._speed_limit for law in self.model._laws(t))
+
+    def _transport(self, q: Array, step: Step) -> tuple[Array, Array]:
+        laws, fluxes = self.model._laws(step.middle), np.empty(q.size + 1)
+        outer = (Outflow(), Outflow()) if self.ends.periodic else self.ends.sides
+        for i, (law, part) in enumerate(zip(laws, self._parts, strict=True)):
+            law._states(f"at t = {step.t:g}, the section whose diagram has changed", q[part].max())
+            sides = outer[0] if i == 0 else Outflow(), outer[1] if law is laws[-1] else Outflow()
+            _, within = self.scheme._advance(law, q[part], step._replace(ends=Ends(law, sides)))
+            if within.size != q[part].size + 1:
+                raise ValueError(f"{self.scheme!r} has no fluxes to join sections; use Godunov()")
+            fluxes[part.start : part.stop + 1] = within
+        for i in range(0 if self.ends.periodic else 1, len(laws)):
+            edge = self._parts[i].start
+            demand, supply = (
+                laws[i - 1].diagram.demand(q[edge - 1]),
+                laws[i].diagram.supply(q[edge]),
+            )
+            fluxes[edge] = min(demand, supply)
+        if self.ends.periodic:
+            fluxes[-1] = fluxes[0]
+        return step.update(q, fluxes), fluxes
+
+    def _confine(self, q: Array, step: Step) -> None:
+        for law, part in zip(self.model._laws(step.middle), self._parts, strict=True):
+            self._confine_cells(law, q[part], step, part.start)
