@@ -10,6 +10,13 @@ parts:
       - file: chapters/notes/linear_schemes
       - file: chapters/notes/conservative_schemes
       - file: chapters/notes/godunov
+  - caption: "II. Two equations: the Thesis"
+    chapters:
+      - file: chapters/thesis/stream
+      - file: chapters/thesis/systems
+      - file: chapters/thesis/payne_whitham
+      - file: chapters/thesis/aw_rascle
+      - file: chapters/thesis/finite_volumes
   - caption: Reference
     chapters:
       - file: chapters/reference/solver
