@@ -21,6 +21,7 @@ DIAGRAMS = {
     "greenshields": tl.Greenshields(),
     "triangular": tl.Triangular(1, 0.25, 1),
     "kinked": tl.SpeedLaw(night_speed, 1),
+    "night": tl.NightTime(),
     "two humps": tl.SpeedLaw(two_humps, 1),
 }
 TRAFFIC = {name: tl.LWR(diagram) for name, diagram in DIAGRAMS.items()}
@@ -44,7 +45,20 @@ SCHEMES = [
     FullStepMacCormack(),
 ]
 
-SPECIAL = [tl.TransportEquilibrium()]  # each for one model; its order is tested beside that model
+VELOCITY_FORM = [
+    tl.schemes.VelocityLaxFriedrichs(),
+    tl.schemes.VelocityUpwind(),
+    tl.schemes.VelocityRichtmyer(),
+    tl.schemes.VelocityMacCormack(),
+    tl.schemes.VelocityMacCormack(("forward", "forward")),
+]
+# Each needs a model or a step of its own, and has its order tested with that.
+SPECIAL = [
+    tl.TransportEquilibrium(),
+    *VELOCITY_FORM,
+    tl.schemes.PlatoonFront(),
+    tl.schemes.ConstantViscosity(1),
+]
 
 unit_states = st.floats(0, 1, allow_subnormal=False) | st.sampled_from([0.1, 0.2, 0.3, 0.5, 1e-30])
 unit_roads = st.lists(unit_states, min_size=1, max_size=12)

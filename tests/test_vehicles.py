@@ -63,3 +63,12 @@ def test_refusals():
         tl.vehicle_paths(tl.riemann(tl.Burgers(), 1, 0), [0], TIMES)
     with pytest.raises(ValueError, match="starts at 5"):
         tl.vehicle_paths(tl.solve(GREENSHIELDS, tl.Grid(0, 1, 4), 0.2, 1), [5])
+
+
+def test_cars_can_start_later():
+    exact = tl.riemann(GREENSHIELDS, 0.2, 0.9)
+    whole = tl.vehicle_paths(exact, -1.2, TIMES)
+    expected = np.where(TIMES[:, None] < 1, np.nan, whole)
+    assert_allclose(tl.vehicle_paths(exact, whole[4], TIMES, since=1), expected)
+    run = tl.solve(GREENSHIELDS, tl.Grid(-2, 1, 300), jump(0.2, 0.9), 2, save_at=TIMES)
+    assert_allclose(tl.vehicle_paths(run, whole[4], since=1), expected, atol=1e-3)

@@ -1,7 +1,15 @@
 """Traffic flow models, their exact solutions and finite volume schemes."""
 
 from . import analysis, schemes
-from .diagrams import Diagram, Greenberg, Greenshields, SpeedLaw, Triangular
+from .diagrams import (
+    Diagram,
+    Greenberg,
+    Greenshields,
+    KernerKonhauser,
+    NightTime,
+    SpeedLaw,
+    Triangular,
+)
 from .errors import InstabilityError
 from .exact.characteristics import Characteristics
 from .exact.linear import linear_riemann
@@ -19,7 +27,9 @@ from .models.payne_whitham import PayneWhitham
 from .models.pressures import LogPressure, PowerPressure
 from .models.scalar_law import ScalarLaw
 from .result import Run
-from .road.boundaries import Inflow, Outflow, Periodic
+from .road.boundaries import Equilibrium, Extrapolated, Inflow, Outflow, Periodic
+from .road.feeds import Ramp, WaitingCars
+from .road.gate import Gate, Signal
 from .road.grid import Grid
 from .road.sources import Diffusion
 from .schemes.base import Scheme
@@ -28,6 +38,7 @@ from .schemes.lax_wendroff import LaxWendroff, MacCormack, Richtmyer
 from .schemes.transport_equilibrium import TransportEquilibrium
 from .schemes.upwind import HLL, Downwind, EngquistOsher, Godunov, Roe, Upwind
 from .solver import solve
+from .sweeps import sweep
 from .vehicles import vehicle_paths
 
 __all__ = [
@@ -42,6 +53,9 @@ __all__ = [
     "Diffusion",
     "Downwind",
     "EngquistOsher",
+    "Equilibrium",
+    "Extrapolated",
+    "Gate",
     "Godunov",
     "Greenberg",
     "Greenshields",
@@ -50,15 +64,18 @@ __all__ = [
     "Inflow",
     "InhomogeneousLWR",
     "InstabilityError",
+    "KernerKonhauser",
     "LaxFriedrichs",
     "LaxWendroff",
     "LogPressure",
     "MacCormack",
+    "NightTime",
     "Outflow",
     "PayneWhitham",
     "Periodic",
     "Platoon",
     "PowerPressure",
+    "Ramp",
     "Richtmyer",
     "RiemannSolution",
     "Roe",
@@ -66,11 +83,13 @@ __all__ = [
     "Rusanov",
     "ScalarLaw",
     "Scheme",
+    "Signal",
     "SpeedLaw",
     "TrafficLight",
     "TransportEquilibrium",
     "Triangular",
     "Upwind",
+    "WaitingCars",
     "Wave",
     "analysis",
     "follow_the_leader",
@@ -79,6 +98,7 @@ __all__ = [
     "riemann",
     "schemes",
     "solve",
+    "sweep",
     "vehicle_paths",
     "viscous_riemann",
 ]

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,7 @@ from .errors import check_fields, finite_array, positive, require_function
 from .numerics.arrays import TINY, Array, Function, evaluate, quotient, real, select
 from .numerics.fitting import Fit
 from .numerics.search import bisect
-from .numerics.shape import CONCAVE, STRAIGHT, Joint, Shape
+from .numerics.shape import CONCAVE, CONVEX, STRAIGHT, Joint, Shape
 
 
 class Diagram(ABC):
@@ -167,6 +168,31 @@ class Triangular(Diagram):
         return Shape((STRAIGHT, STRAIGHT), (peak,), (Joint(peak, self.v_max, -self.wave_speed),))
 
 
+@dataclass(frozen=True)
+class NightTime(Diagram):
+    """In the dark, tail lights ahead help: v = 1 up to ρ = 0.1, 10ρ up to 0.3, then 30(1 − ρ)/7."""
+
+    rho_max: ClassVar[float] = 1.0  # type: ignore[misc]
+
+    def speed(self, density: ArrayLike) -> Array:
+        density = real(density)
+        return np.minimum(np.maximum(1.0, 10 * density), 30 / 7 * (1 - density))
+
+    def slope(self, density: ArrayLike) -> Array:
+        density = real(density)
+        return select(
+            density < 0.1, 1.0, select(density <= 0.3, 20 * density, 30 / 7 * (1 - 2 * density))
+        )
+
+    def _dense_twin(self, density: Array) -> Array:
+        """The density on the falling branch that has the same speed."""
+        return 1 - 7 / 30 * self.speed(density)
+
+    @cached_property
+    def _shape(self) -> Shape:
+        return Shape((STRAIGHT, CONVEX, CONCAVE), (0.5,), (Joint(0.1, 1, 2), Joint(0.3, 6, 12 / 7)))
+
+
 class FittedDiagram(Diagram):
     """A diagram of any shape, whose slopes, kinks and peaks are found from its speeds."""
 
@@ -187,6 +213,25 @@ class FittedDiagram(Diagram):
             for peak in (0.0, *self._shape.extrema, self.rho_max):
                 best = np.maximum(best, self.flow(limit(density, peak)))
         return best
+
+
+@dataclass(frozen=True)
+class KernerKonhauser(FittedDiagram):
+    """v = v_max (1 − r) / (1 + steepness · r⁴), with r = ρ/ρ_max. Its flow is not concave.
+
+    The defaults are in metres and seconds.
+    """
+
+    v_max: float = 33.33
+    rho_max: float = 0.14
+    steepness: float = 100.0
+
+    def __post_init__(self) -> None:
+        check_fields(self, positive, "v_max", "rho_max", "steepness")
+
+    def speed(self, density: ArrayLike) -> Array:
+        share = real(density) / self.rho_max
+        return self.v_max * (1 - share) / (1 + self.steepness * (share * share) ** 2)
 
 
 @dataclass(frozen=True)

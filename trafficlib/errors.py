@@ -48,7 +48,7 @@ def finite_array(name: str, values: Any) -> Array:
     return array.astype(float, copy=False)
 
 
-def require(name: str, value: Any, kind: type, example: str) -> None:
+def require(name: str, value: Any, kind: Any, example: str) -> None:
     """Refuse a `value` that is no `kind`, a class passed without its brackets included."""
     if not isinstance(value, kind):
         raise ValueError(f"{name} must be something like {example}, not {value!r:.80}")

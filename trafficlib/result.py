@@ -1,6 +1,6 @@
 """What `solve` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -28,6 +28,8 @@ class Run:
     """For each saved time, the vehicles that went out at the right end."""
     _frames: Array  # conserved variables, with time as the last axis but one
     _initial: Array  # the first component at t = 0
+    _joined: Array | None  # the density that sources have added to each cell, at each time
+    _waiting: Array | None
     _periodic: bool
 
     def __repr__(self) -> str:
@@ -60,12 +62,38 @@ class Run:
         """Vehicles per unit of time, for a traffic model."""
         return self.density * self.velocity
 
+    @property
+    def added(self) -> Array:
+        """For each saved time, the vehicles that have joined from ramps and from waiting."""
+        return 0 * self.t if self._joined is None else self._joined.sum(axis=1) * self.grid.dx
+
+    @property
+    def waiting(self) -> Array:
+        """The density of the `WaitingCars` that have not yet joined."""
+        if self._waiting is None:
+            raise AttributeError("this run has no waiting cars; pass WaitingCars in sources")
+        return self._waiting
+
     def count(self, x: float) -> Array:
         """The vehicles that have passed `x` since t = 0, at each saved time."""
         self.grid._nearest_edge("x", x)
-        share = np.clip((x - self.grid.edges[:-1]) / self.grid.dx, 0, 1)
+        return np.array([np.interp(x, self.grid.edges, counts) for counts in self._counts])
+
+    @cached_property
+    def _counts(self) -> Array:
+        """The vehicles that have passed each edge, shaped (time, edge)."""
         amounts = self._frames[0] if self.model._components else self._frames
-        return self.entered - (amounts - self._initial) @ share * self.grid.dx
+        gain = amounts - self._initial - (0 if self._joined is None else self._joined)
+        return (
+            self.entered[:, None] - np.cumsum(np.pad(gain, ((0, 0), (1, 0))), axis=1) * self.grid.dx
+        )
+
+    def _from_frame(self, first: int) -> "Run":
+        later = {
+            name: getattr(self, name) for name in ("t", "entered", "exited", "_joined", "_waiting")
+        }
+        later = {name: None if values is None else values[first:] for name, values in later.items()}
+        return replace(self, _frames=self._frames[..., first:, :], **later)
 
     @cached_property
     def _traffic(self) -> tuple[Array, Array]:

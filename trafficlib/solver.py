@@ -1,8 +1,6 @@
 """The one time loop."""
 
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,8 +10,11 @@ from .errors import non_negative, require
 from .models.base import Model
 from .models.inhomogeneous import InhomogeneousLWR
 from .numerics.arrays import Array, evaluate
+from .progress import Progress, reporter
 from .result import Run
 from .road.boundaries import Boundary, Ends, Outflow
+from .road.feeds import Ramp, WaitingCars
+from .road.gate import Gate
 from .road.grid import Grid
 from .road.sources import Source
 from .road.step import Step
@@ -34,9 +35,10 @@ def solve(
     cfl: float = 0.9,
     dt: float | None = None,
     save_at: ArrayLike | None = None,
-    sources: Sequence[Source] = (),
+    gates: Sequence[Gate] = (),
+    sources: Sequence[Source | Ramp | WaitingCars] = (),
     allow_unstable: bool = False,
-    progress: bool | Callable[[float], object] = False,
+    progress: Progress = False,
 ) -> Run:
     """Solve `model` on `grid` from t = 0 to exactly `t_end`.
 
@@ -52,7 +54,8 @@ def solve(
         dt: A fixed step, in place of `cfl`. A step is cut short only to land on a saved time,
             or where a function of time jumps.
         save_at: The times to save, in ascending order. By default, the start and the end.
-        sources: Terms on the right-hand side, such as ``[Diffusion(0.01)]``.
+        gates: Limits on the flow at points, such as ``[Gate(0, 0.1)]``.
+        sources: Terms on the right-hand side, such as ``[Ramp(0, 300, 0.1)]``.
         allow_unstable: Go on past the CFL limit, and return impossible densities or NaN.
         progress: True to show progress on standard error, or a function that is called after
             each step with the share of the run that is done.
@@ -65,35 +68,58 @@ def solve(
     require("model", model, Model, "LWR(Greenshields()) or Burgers()")
     require("grid", grid, Grid, "Grid(-1, 1, cells=400)")
     require("scheme", scheme, Scheme, "Godunov()")
+    require("gates", gates, Sequence, "[Gate(x, capacity)]")
+    for gate in gates:
+        require("each of gates", gate, Gate, "Gate(x=0, capacity=0.1)")
     require("sources", sources, Sequence, "[Diffusion(0.01)]")
     for source in sources:
-        require("each of sources", source, Source, "Diffusion(0.01)")
+        require(
+            "each of sources",
+            source,
+            Source | Ramp | WaitingCars,
+            "Ramp(x, width, flow) or Diffusion(0.01)",
+        )
     t_end = non_negative("t_end", t_end)
     times = save_times(save_at, t_end)
-    check_frames(len(times), grid.cells * int(np.prod(model._components)))
+    fed = sum(
+        any(isinstance(s, kind) for s in sources) for kind in (Ramp | WaitingCars, WaitingCars)
+    )
+    check_frames(len(times), grid.cells * (int(np.prod(model._components)) + fed))
     frames = np.empty((*model._components, len(times), grid.cells))
     kind = SectionedRoad if isinstance(model, InhomogeneousLWR) else UniformRoad
-    road = kind(model, grid, scheme, Ends(model, boundary), sources, allow_unstable)
-    pace = Pace(scheme, grid, t_end, cfl, dt, allow_unstable)
+    road = kind(model, grid, scheme, Ends(model, boundary), gates, sources, allow_unstable)
     q = road.start(_initial_cells(model, grid, initial))
+    pace = Pace(road, t_end, cfl, dt)
     at_start = np.atleast_2d(q)[0]
     if t_end > 0:
         pace.anticipate(road.latent_speed(q, t_end))
 
     t, crossings = 0.0, np.empty((2, len(times)))
+    feeds = np.empty((fed, len(times), grid.cells))
     # Overflow in a failing run is reported once, as an error, and not as warnings.
-    with np.errstate(all="ignore"), _reporter(progress) as report:
+    with np.errstate(all="ignore"), reporter("solving", progress) as report:
         for frame, stop in enumerate([*times.tolist(), t_end]):
             while t < stop:
-                length, after = pace.take(road, q, t, stop)
+                length, after = pace.take(q, t, stop)
                 q = road.advance(q, Step(t, length, grid.dx, road.ends, pace.steps))
                 t = after
                 report(t / t_end)
             if frame < len(times):
                 frames[..., frame, :], crossings[:, frame] = q, road.crossed
-    entered, exited = crossings
+                feeds[:, frame] = road.feed.record()
+    (entered, exited), (joined, waiting, *_) = crossings, (*feeds, None, None)
     return Run(
-        model, grid, times, pace.steps, entered, exited, frames, at_start, road.ends.periodic
+        model,
+        grid,
+        times,
+        pace.steps,
+        entered,
+        exited,
+        frames,
+        at_start,
+        joined,
+        waiting,
+        road.ends.periodic,
     )
 
 
@@ -112,22 +138,3 @@ def _initial_cells(model: Model, grid: Grid, initial: Any) -> Array:
     density = q[0] if model._components else q
     np.clip(density, *model._bounds, out=density)  # averaging can leave the range by round-off
     return q
-
-
-@contextmanager
-def _reporter(progress: bool | Callable[[float], object]) -> Iterator[Callable[[float], object]]:
-    if callable(progress) or not progress:
-        yield progress if callable(progress) else lambda share: None
-        return
-    shown = -1
-
-    def show(share: float) -> None:
-        nonlocal shown
-        if int(100 * share) > shown:
-            shown = int(100 * share)
-            print(f"\rsolving: {shown:3d}%", end="", file=sys.stderr, flush=True)
-
-    try:
-        yield show
-    finally:
-        print(file=sys.stderr)

@@ -6,8 +6,7 @@ import numpy as np
 
 from .errors import InstabilityError, finite_array, positive
 from .numerics.arrays import Array, Function, real
-from .road.grid import Grid
-from .schemes.base import Scheme
+from .road.gate import Signal
 from .transport import Road
 
 MAX_FRAME_BYTES = 2 * 10**9
@@ -41,34 +40,34 @@ def check_frames(count: int, values: int) -> None:
 class Pace:
     """Chooses each step from the CFL number, or checks a fixed one against the scheme's limit."""
 
-    def __init__(
-        self, scheme: Scheme, grid: Grid, t_end: float, cfl: float, dt: float | None, lax: bool
-    ) -> None:
-        self._scheme, self._grid, self._t_end, self._lax = scheme, grid, t_end, lax
+    def __init__(self, road: Road, t_end: float, cfl: float, dt: float | None) -> None:
+        scheme, grid, lax = road.scheme, road.grid, road.lax
+        self._road, self._scheme, self._grid, self._t_end = road, scheme, grid, t_end
+        self._limit = scheme._limit(road.model)
         self._cfl = positive("cfl", cfl)
         self._fixed = None if dt is None else positive("dt", dt)
         self._max_steps = min(MAX_STEPS, MAX_CELL_UPDATES // grid.cells)
         self._least_speed = 0.0
         self._clock_error = 0.0
         self.steps = 0
-        if not lax and scheme.cfl_limit == 0:
+        if not lax and self._limit == 0:
             raise InstabilityError(
-                f"{scheme!r} is unstable for every time step; "
+                f"{scheme!r} is unstable for every time step on {road.model!r}; "
                 "use Godunov(), or pass allow_unstable=True to watch it fail"
             )
-        if not lax and dt is None and self._cfl > scheme.cfl_limit:
+        if not lax and dt is None and self._cfl > self._limit:
             raise InstabilityError(
                 f"cfl = {cfl:g} is past the limit of {scheme!r}; "
-                f"use cfl <= {_round_down(scheme.cfl_limit):g}, or pass allow_unstable=True"
+                f"use cfl <= {_round_down(self._limit):g}, or pass allow_unstable=True"
             )
 
     def anticipate(self, speed: float) -> None:
         """Keep the steps short enough for waves of this speed, which may start at any time."""
         self._least_speed = max(self._least_speed, speed)
 
-    def take(self, road: Road, q: Array, t: float, stop: float) -> tuple[float, float]:
+    def take(self, q: Array, t: float, stop: float) -> tuple[float, float]:
         """The length of the step from `t` towards `stop`, and the time after it."""
-        dt = self._fixed
+        road, dt = self._road, self._fixed
         if dt is None:
             dt = self._cfl_step(max(self._least_speed, road.fastest(q, t, 0.0)), t)
         self._check_count(dt, t)
@@ -85,7 +84,7 @@ class Pace:
             if speed * dt <= min(1.05 * self._cfl, max(self._cfl, 1)) * self._grid.dx:
                 break
             dt = min(self._cfl_step(speed, t), 0.99 * dt)
-        if self._fixed is not None and not self._lax:
+        if self._fixed is not None and not road.lax:
             self._check_fixed(road.fastest(q, t, dt), dt, t)
         self.steps += 1
         if last:
@@ -97,7 +96,7 @@ class Pace:
         return dt, after
 
     def _check_fixed(self, speed: float, dt: float, t: float) -> None:
-        reach = self._scheme.cfl_limit * self._grid.dx
+        reach = self._limit * self._grid.dx
         if speed * dt > reach * (1 + 1e-12):
             raise InstabilityError(
                 f"dt = {self._fixed:g} is past the CFL limit of {self._scheme!r} at t = {t:g}; "
@@ -127,6 +126,8 @@ class Pace:
 
 def _switch(signal: Function, t: float, dt: float) -> float:
     """The time at which `signal` jumps within the step; infinite if it changes only gradually."""
+    if isinstance(signal, Signal):
+        return signal._next_switch(t + _ROUND_OFF * dt)
     a, b = t + _ROUND_OFF * dt, t + (1 - _ROUND_OFF) * dt
     first, last, least = real(signal(a)), real(signal(b)), None
     while a < (middle := (a + b) / 2) < b:
@@ -144,7 +145,7 @@ def _switch(signal: Function, t: float, dt: float) -> float:
 
 
 def _change(before: Array, after: Array) -> float:
-    return 0.0 if np.array_equal(before, after) else min(float(np.abs(after - before).max()), 1e300)
+    return 0.0 if (before == after).all() else min(float(np.abs(after - before).max()), 1e300)
 
 
 def _round_down(value: float) -> float:

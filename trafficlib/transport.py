@@ -12,6 +12,8 @@ from .models.base import Law
 from .models.inhomogeneous import InhomogeneousLWR
 from .numerics.arrays import Array, Function
 from .road.boundaries import Ends, Outflow
+from .road.feeds import Feed, Ramp, WaitingCars, joined
+from .road.gate import Gate, Gates
 from .road.grid import Grid
 from .road.sources import Source, built_in_sources
 from .road.step import Step
@@ -25,17 +27,26 @@ class Road(ABC):
         grid: Grid,
         scheme: Scheme,
         ends: Ends,
-        sources: Sequence[Source],
+        gates: Sequence[Gate],
+        sources: Sequence[Source | Ramp | WaitingCars],
         lax: bool,
     ) -> None:
         self.model, self.grid, self.scheme, self.ends, self.lax = model, grid, scheme, ends, lax
-        self.sources = [*sources, *built_in_sources(model)]
-        for source in sources:
+        self.feed = Feed(model, grid, sources, lax)
+        self.gates = Gates(model, grid, gates, ends.periodic)
+        if gates and not scheme._has_fluxes:
+            raise ValueError(f"{scheme!r} has no flux that a gate could limit; use Godunov()")
+        self.sources = [source for source in sources if isinstance(source, Source)]
+        for source in self.sources:
             source._check(model, grid)
-        self.signals: list[Function] = list(ends.signals)  # functions of time that may jump
+        if not scheme._takes_sources:
+            self.sources += built_in_sources(model)
+        # Functions of time that may jump.
+        self.signals: list[Function] = [*ends.signals, *self.feed.signals, *self.gates.signals]
         self.crossed = np.zeros(2)  # vehicles that have entered and exited
+        self._split = bool(self.sources or self.feed.active) and not scheme._takes_sources
         # Half of the sources before the transport and half after keep a scheme's second order.
-        self._symmetric = scheme.order > 1 if self.sources else False
+        self._symmetric = self._split and scheme.order > 1
 
     @property
     def looks_ahead(self) -> bool:
@@ -48,28 +59,35 @@ class Road(ABC):
 
     def latent_speed(self, q: Array, t_end: float) -> float:
         """The fastest wave that may start later, lest one long step leap over its cause."""
-        return max((source._speed(self.model, t_end) for source in self.sources), default=0.0)
+        speeds = [source._speed(self.model, t_end) for source in self.sources]
+        if self.feed.active:  # at least a hundred steps, should nothing move at first
+            speeds.append(100 * self.grid.dx / t_end)
+        return max(speeds, default=0.0)
 
     def fastest(self, q: Array, t: float, dt: float) -> float:
         """The fastest wave that a step of `dt` from `t` has to cover."""
         if self._symmetric and dt:
-            q = self._with_sources(q, Step(t, dt / 2, self.grid.dx, self.ends))[0]
-        return self._fastest(q, t + dt / 2)
+            q = self._with_sources(q, Step(t, dt / 2, self.grid.dx, self.ends), commit=False)
+        return max(self._fastest(q, t + dt / 2), self.gates.fastest(q))
 
-    def advance(self, q: Array, step: Step) -> Array:
-        late = step
+    def advance(self, old: Array, step: Step) -> Array:
+        q, late = old, step
         if self._symmetric:
             early = step._replace(dt=step.dt / 2)
-            late = early._replace(t=step.t + early.dt)
-            q, crossed = self._with_sources(q, early)
-            self.crossed += crossed
-        q, fluxes = self._transport(q, step)
+            late = early._replace(t=step.middle)
+            q = self._with_sources(q, early)
+        elif self.feed.active and not self._split:
+            step = step._replace(joining=self.feed.joining(q, step))
+        before, (q, fluxes) = q, self._transport(q, step)
+        self.gates.limit(before, q, fluxes, step)
         vehicles = fluxes[0] if self.model._components else fluxes
-        self.crossed += step.dt * vehicles[0], step.dt * vehicles[-1]
+        self.crossed[0] += step.dt * vehicles[0]
+        self.crossed[1] += step.dt * vehicles[-1]
+        if self.ends.overwrites:
+            self.crossed += self.ends.overwrite(old, q) * (step.dx, -step.dx)
         self._confine(q, step)
-        if self.sources:
-            q, crossed = self._with_sources(q, late, backwards=self._symmetric)
-            self.crossed += crossed
+        if self._split:
+            q = self._with_sources(q, late, backwards=self._symmetric)
             self._confine(q, step)
         return q
 
@@ -83,12 +101,16 @@ class Road(ABC):
     def _confine(self, q: Array, step: Step) -> None:
         """Clip round-off beyond the model's bounds, in place. Anything worse raises."""
 
-    def _with_sources(self, q: Array, step: Step, backwards: bool = False) -> tuple[Array, Array]:
-        crossed = np.zeros(2)
-        for source in self.sources[:: -1 if backwards else 1]:
-            q, through_ends = source._apply(self.model, q, step, self._symmetric)
-            crossed += through_ends
-        return q, crossed
+    def _with_sources(
+        self, q: Array, step: Step, commit: bool = True, backwards: bool = False
+    ) -> Array:
+        for source in [None, *self.sources][:: -1 if backwards else 1]:
+            if source is not None:
+                q, through_ends = source._apply(self.model, q, step, self._symmetric)
+                self.crossed += commit * through_ends
+            elif self.feed.active:
+                q = joined(self.model, q, self.feed.joining(q, step, commit))
+        return q
 
     def _confine_cells(self, law: Law, q: Array, step: Step, offset: int = 0) -> None:
         least, most = law._bounds
@@ -124,13 +146,13 @@ class UniformRoad(Road):
         return q
 
     def latent_speed(self, q: Array, t_end: float) -> float:
-        speed = self._law._speed_limit if self.ends.signals else 0.0
+        speed = self._law._speed_limit if self.signals or self.feed.active else 0.0
         if not np.isfinite(speed):
-            speed = self._law._max_speed(self.ends.samples(q, t_end))
+            speed = self._law._max_speed(self.ends.samples(q, t_end)) if self.ends.signals else 0.0
         return max(speed, super().latent_speed(q, t_end))
 
     def _fastest(self, q: Array, t: float) -> float:
-        return self.scheme._fastest(self._law, self.ends.pad(q, 1, t))
+        return self.scheme._fastest(self._law, self.ends.pad(q, 1, t), self.grid.dx)
 
     def _transport(self, q: Array, step: Step) -> tuple[Array, Array]:
         return self.scheme._advance(self._law, q, step)
@@ -146,6 +168,8 @@ class SectionedRoad(Road):
     model: InhomogeneousLWR
 
     def start(self, q: Array) -> Array:
+        if not self.scheme._has_fluxes:
+            raise ValueError(f"{self.scheme!r} has no fluxes to join sections; use Godunov()")
         cuts = self.model._cuts(self.grid)
         self._parts = [slice(a, b) for a, b in pairwise(cuts)]
         self.signals += self.model._signals
@@ -164,8 +188,6 @@ class SectionedRoad(Road):
             law._states(f"at t = {step.t:g}, the section whose diagram has changed", q[part].max())
             sides = outer[0] if i == 0 else Outflow(), outer[1] if law is laws[-1] else Outflow()
             _, within = self.scheme._advance(law, q[part], step._replace(ends=Ends(law, sides)))
-            if within.size != q[part].size + 1:
-                raise ValueError(f"{self.scheme!r} has no fluxes to join sections; use Godunov()")
             fluxes[part.start : part.stop + 1] = within
         for i in range(0 if self.ends.periodic else 1, len(laws)):
             edge = self._parts[i].start

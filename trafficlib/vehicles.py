@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import finite_array
+from .errors import finite, finite_array, non_negative
 from .exact.base import Solution, space_time
 from .numerics.arrays import Array
 from .numerics.search import bisect
@@ -13,20 +13,21 @@ from .result import Run
 
 
 def vehicle_paths(
-    solution: Solution | Run, starts: ArrayLike, times: ArrayLike | None = None
+    solution: Solution | Run, starts: ArrayLike, times: ArrayLike | None = None, *, since: float = 0
 ) -> Array:
     """The positions, shaped (time, car), of the cars that are at `starts` at first.
 
     Cars do not overtake, so each keeps its place in the cumulative count. Finding that place
     needs no time steps: paths are exact in an exact solution, and in a run they do not depend
-    on how many frames were saved. A car on an empty stretch keeps its speed until it meets
-    other cars.
+    on how many frames were saved, except while they pass a ramp. A car on an empty stretch keeps
+    its speed until it meets other cars.
 
     Args:
         solution: An exact solution or a run, of a traffic model.
-        starts: Positions at t = 0, or in the first frame of a run.
+        starts: Positions at the time `since`; for a run, in the first frame from then on.
         times: When to report, for an exact solution. A run reports at its saved times, with NaN
             for a car that has left the road; on a ring, positions keep growing lap after lap.
+        since: When the cars are at `starts`. Before that, their positions are NaN.
     """
     if not isinstance(solution, Solution | Run) or not solution.model._has_cars:
         raise ValueError(
@@ -36,22 +37,25 @@ def vehicle_paths(
     if isinstance(solution, Run):
         if times is not None:
             raise ValueError("a run gives paths at its saved times; pass save_at to solve instead")
-        return _through_run(solution, starts)
+        first = int(np.searchsorted(solution.t, finite("since", since) * (1 - 1e-12)))
+        if first == len(solution.t):
+            raise ValueError(f"since = {since:g} is after the last frame; choose an earlier time")
+        paths = _through_run(solution._from_frame(first), starts)
+        return np.pad(paths, ((first, 0), (0, 0)), constant_values=np.nan)
     if times is None:
         raise ValueError("times is missing; list the times at which you want the positions")
-    return _through_exact(solution, starts, finite_array("times", times))
+    x, t = space_time(starts, finite_array("times", times).reshape(-1, 1))
+    paths = _through_exact(solution, x, np.maximum(t, non_negative("since", since)), since)
+    return np.where(t >= since, paths, np.nan)
 
 
-def _through_exact(solution: Solution, starts: Array, times: Array) -> Array:
-    x, t = space_time(starts, times.reshape(-1, 1))
-    zero = np.zeros_like(starts)
-    state, place = solution._state(starts, zero), solution._count(starts, zero)
-    velocity = (
-        state[1] if solution.model._components else solution.model._traffic(state, starts, zero)[1]
-    )
+def _through_exact(solution: Solution, x: Array, t: Array, since: float) -> Array:
+    model, starts, then = solution.model, x[:1], np.full_like(x[:1], since)
+    state, place = solution._state(starts, then), solution._count(starts, then)
+    velocity = state[1] if model._components else model._traffic(state, starts, then)[1]
     slack = 1e-15 * np.abs(place)
     # Where there are no cars the count is flat, and the steady path decides within that stretch.
-    steady = x + velocity * t
+    steady = x + velocity * (t - since)
     excess = solution._count(steady, t) - place
     direction = np.sign(excess) * (np.abs(excess) > slack)
 
@@ -79,7 +83,10 @@ def _through_run(run: Run, starts: Array) -> Array:
     elapsed, length = (run.t - run.t[0])[:, None], grid.end - grid.start
     cells = np.minimum(np.searchsorted(edges, starts, side="right"), grid.cells) - 1
     paths = starts + run.velocity[0, cells] * elapsed
-    for path, place, count in zip(paths, places, behind, strict=True):
+    for frame, (path, count) in enumerate(zip(paths, behind, strict=True)):
+        if frame and run._joined is not None:
+            places[frame:] += _joined_behind(run, frame, paths[frame - 1])
+        place = places[frame]
         road, offset = edges, 0 * place
         if run._periodic and count[-1] > 0:
             laps, place = np.divmod(place, count[-1])
@@ -97,3 +104,17 @@ def _through_run(run: Run, starts: Array) -> Array:
         if run._periodic
         else np.where(abs(paths - edges.mean()) <= length / 2 * (1 + 1e-9), paths, np.nan)
     )
+
+
+def _joined_behind(run: Run, frame: int, before: Array) -> Array:
+    """The cars that join behind each car on its way to `frame`. They move it up in the count."""
+    assert run._joined is not None
+    grid, length = run.grid, run.grid.end - run.grid.start
+    before = np.nan_to_num(before, posinf=grid.end, neginf=grid.start)
+    speed = np.interp(
+        before, grid.x, run.velocity[frame - 1], period=length if run._periodic else None
+    )
+    midway = before + speed * (run.t[frame] - run.t[frame - 1]) / 2 - grid.start
+    laps, midway = np.divmod(midway, length) if run._periodic else (0 * midway, midway)
+    joined = np.append(0, np.cumsum(run._joined[frame] - run._joined[frame - 1])) * grid.dx
+    return laps * joined[-1] + np.interp(grid.start + midway, grid.edges, joined)

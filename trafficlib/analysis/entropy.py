@@ -81,6 +81,6 @@ def discrete_entropy_production(
     new, _ = scheme._advance(model, cells, step)
     _, above = scheme._advance(model, np.maximum(cells, level), step)
     _, below = scheme._advance(model, np.minimum(cells, level), step)
-    if above.size != cells.size + 1:
+    if not scheme._has_fluxes:
         raise ValueError(f"{scheme!r} has no numerical flux; use a conservative scheme")
     return np.abs(new - level) - step.update(np.abs(cells - level), above - below)

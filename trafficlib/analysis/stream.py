@@ -2,8 +2,11 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.integrate import trapezoid
 
-from ..errors import finite_array, require
+from ..diagrams import Diagram
+from ..errors import finite, finite_array, positive, require
+from ..models.lwr import LWR
 from ..numerics.arrays import Array
 from ..result import Run
 
@@ -41,9 +44,51 @@ def travel_time(run: Run, start: float, end: float) -> Array:
     departed, arrived = run.count(start), run.count(end)
     if end <= start:
         raise ValueError(f"end = {end:g} must be greater than start = {start:g}")
+    between_them = (start < run.x) & (run.x < end)
+    if (
+        run._joined is not None
+        and run._joined[-1] @ between_them * run.grid.dx > 1e-6 * run.added[-1]
+    ):
+        raise ValueError(f"cars join between {start:g} and {end:g}; use vehicle_paths there")
     edges = run.grid.edges
     between = np.diff(np.clip(edges, start, end)) @ run.density[0]
     return trip_times(run.t, departed - departed[0] + between, arrived - arrived[0])
+
+
+def queue_length(run: Run, x: float, slower_than: float | None = None) -> Array:
+    """The length of road before `x` on which the cars are `slower_than` a speed, at each time.
+
+    By default that is just below the speed at capacity of an `LWR` model.
+    """
+    require("run", run, Run, "the result of solve")
+    run.grid._nearest_edge("x", x)
+    if slower_than is None:
+        diagram = _diagram(run, "slower_than")
+        slower_than = 0.99 * diagram.capacity / diagram.critical_density
+    queued = (run.velocity < finite("slower_than", slower_than)) & (run.density > 0) & (run.x < x)
+    return queued.sum(axis=1) * run.grid.dx
+
+
+def total_delay(run: Run, free_speed: float | None = None) -> float:
+    """The time that all cars spend on the road, less what their distance takes at `free_speed`.
+
+    By default that is the speed on an empty road of an `LWR` model. The time on the road is
+    integrated over the saved frames, so save enough to follow the number of cars; ten at least.
+    """
+    require("run", run, Run, "the result of solve")
+    if len(run.t) < 10:
+        raise ValueError(f"a delay needs 10 or more frames, not {len(run.t)}; list them in save_at")
+    if free_speed is None:
+        free_speed = float(_diagram(run, "free_speed").speed(0))
+    spent = trapezoid(run.density.sum(axis=1) * run.grid.dx, run.t)
+    driven = trapezoid(np.diff(run._counts[[0, -1]], axis=0)[0], dx=run.grid.dx)
+    return float(spent - driven / positive("free_speed", free_speed))
+
+
+def _diagram(run: Run, argument: str) -> Diagram:
+    if not isinstance(run.model, LWR):
+        raise ValueError(f"{run.model!r} has no single diagram to go by; give {argument}")
+    return run.model.diagram
 
 
 def trip_times(t: Array, departed: Array, arrived: Array) -> Array:

@@ -4,9 +4,12 @@ import numpy as np
 
 from ..errors import require
 from ..models.base import Model, State, Wave
+from ..models.inhomogeneous import bottleneck_waves, section_law
+from ..models.lwr import LWR
 from ..models.scalar import ScalarModel
 from ..numerics.arrays import Array, real
 from ..road.boundaries import single_state
+from ..road.gate import checked_capacity
 from .base import Solution
 
 
@@ -16,11 +19,17 @@ class RiemannSolution(Solution):
     waves: list[Wave]
     """The waves from left to right. A wave of zero strength is left out."""
 
-    def __init__(self, model: Model, left: State, right: State) -> None:
+    def __init__(self, model: Model, left: State, right: State, capacity: float | None) -> None:
         require("model", model, Model, "LWR(Greenshields()) or Burgers()")
         self.model, self.left, self.right = model, left, right
         states = single_state(model, "left", left), single_state(model, "right", right)
         self.waves, self._profile = model._riemann(*states)
+        if capacity is not None:
+            require("a model with a gate", model, LWR, "LWR(Greenshields())")
+            assert isinstance(model, LWR)
+            if self._count(real(0), real(1)) > checked_capacity("capacity", capacity):
+                law, (behind, ahead) = section_law(model.diagram), map(float, states)
+                self.waves, self._profile = bottleneck_waves(law, law, behind, ahead, capacity)
 
     def __repr__(self) -> str:
         kinds = ", ".join(wave.kind for wave in self.waves) or "no waves"
@@ -41,6 +50,12 @@ class RiemannSolution(Solution):
         return density * (t * velocity - x)
 
 
-def riemann(model: Model, left: State, right: State) -> RiemannSolution:
-    """The entropy solution that starts from `left` on x < 0 and `right` on x ≥ 0."""
-    return RiemannSolution(model, left, right)
+def riemann(
+    model: Model, left: State, right: State, *, capacity: float | None = None
+) -> RiemannSolution:
+    """The entropy solution that starts from `left` on x < 0 and `right` on x ≥ 0.
+
+    For `LWR`, `capacity` puts a gate at x = 0. If it binds, the jump that stands there is listed
+    as a contact.
+    """
+    return RiemannSolution(model, left, right, capacity)

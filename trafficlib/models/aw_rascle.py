@@ -109,6 +109,9 @@ class AwRascle(SystemModel):
         flow = np.minimum(demand, select(density > critical, density * velocity, capacity))
         return pair(flow, marker * flow)
 
+    def _wall(self, q: Array) -> Array:
+        return self._conserve(pair(q[0], 0.0))
+
     def _first_speed(self, left: Any, middle: Any) -> tuple[Array, Array, Array]:
         """The Rankine-Hugoniot speed between two states of a 1-wave, and λ₁ at each."""
         before, after = (

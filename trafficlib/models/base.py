@@ -65,6 +65,10 @@ class Model(ABC):
         """The least and the greatest value of the first component."""
         return -np.inf, np.inf
 
+    def _jam_density(self, grid: Any, t: float) -> Any:
+        """The most that a ramp may fill the cells to."""
+        return self._bounds[1]
+
     def _traffic(self, q: Array, x: Array, t: Array) -> tuple[Array, Array]:
         """The density and the velocity of the cars, for `q` at (x, t)."""
         raise AttributeError(f"{self!r} is not a traffic model: it has u, but no density or cars")

@@ -72,6 +72,9 @@ class InhomogeneousLWR(Model):
     def _states(self, name: str, state: Any) -> Array:
         return checked_density(name, finite_array(name, state), *self._bounds, self)
 
+    def _jam_density(self, grid: Any, t: float) -> Any:
+        return np.repeat([law._bounds[1] for law in self._laws(t)], np.diff(self._cuts(grid)))
+
     def _traffic(self, q: Array, x: Array, t: Array) -> tuple[Array, Array]:
         section, velocity = np.searchsorted(self.changes_at, x, side="right"), np.empty(q.shape)
         for time in np.unique(t) if self._signals else [0.0]:

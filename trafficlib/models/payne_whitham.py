@@ -161,6 +161,15 @@ class PayneWhitham(SystemModel):
             state = select(sign * head <= 0, outer, state)
         return self.flux(self._conserve(pair(np.maximum(state[0], TINY), state[1])))
 
+    def _wall(self, q: Array) -> Array:
+        return pair(q[0], -q[1])
+
+    def _wall_fluxes(self, behind: Array, ahead: Array) -> tuple[Array, Array]:
+        """No cars pass, but the gas presses on the gate."""
+        back = self._godunov_flux(behind, self._wall(behind))
+        front = self._godunov_flux(self._wall(ahead), ahead)
+        return pair(0.0, back[1]), pair(0.0, front[1])
+
     def _linear_waves(self, left: Array, right: Array) -> tuple[LinearWave, ...]:
         v_left, v_right = self._velocity(left), self._velocity(right)
         root_left, root_right = np.sqrt(left[0]), np.sqrt(right[0])

@@ -86,12 +86,14 @@ class SystemModel(Law):
         density, velocity = finite_array(name, state[0]), finite_array(name, state[1])
         if density.ndim and velocity.ndim and density.shape != velocity.shape:
             raise ValueError(f"{name} has shapes {density.shape} and {velocity.shape}; match them")
-        least, most = self._bounds
-        most = min(most, np.inf if self.diagram is None else self.diagram.rho_max)
+        least, most = self._bounds[0], self._jam_density(None, 0.0)
         return pair(checked_density(name, density, least, most, self), velocity)
 
     def _conserved(self, name: str, state: Any) -> Array:
         return self._conserve(self._states(name, state))
+
+    def _jam_density(self, grid: Any, t: float) -> Any:
+        return min(self._bounds[1], np.inf if self.diagram is None else self.diagram.rho_max)
 
     def _traffic(self, q: Array, x: Array, t: Array) -> tuple[Array, Array]:
         return q[0], self._velocity(q)
@@ -110,6 +112,14 @@ class SystemModel(Law):
             shifted = self._jacobian_times(q, jump) - slow * jump
             viscous = viscous + weight * (np.abs(slow) * jump + slope * shifted)
         return (self.flux(right) - self.flux(left) - viscous) / 2
+
+    @abstractmethod
+    def _wall(self, q: Array) -> Array:
+        """A state that, placed ahead of `q`, brings it to a stop."""
+
+    def _wall_fluxes(self, behind: Array, ahead: Array) -> tuple[Array, Array]:
+        """The flux on each side of a closed gate."""
+        return 0 * behind, 0 * ahead
 
     def _desired_speed(self, density: Array) -> Array:
         assert self.diagram is not None

@@ -9,13 +9,15 @@ from numpy.typing import ArrayLike
 from .arrays import Array, real
 
 
-def bisect(reached: Callable[[Array], Any], start: ArrayLike, end: ArrayLike) -> Array:
+def bisect(
+    reached: Callable[[Array], Any], start: ArrayLike, end: ArrayLike, halvings: int = 56
+) -> Array:
     """The first point from `start` towards `end` at which `reached` holds, to round-off.
 
     A predicate serves where SciPy's root finders do not: at a jump or the edge of a plateau.
     """
     before, after = real(start), real(end)
-    for _ in range(56):
+    for _ in range(halvings):
         middle = (before + after) / 2
         found = reached(middle)
         before, after = np.where(found, before, middle), np.where(found, middle, after)

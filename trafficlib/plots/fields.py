@@ -58,13 +58,16 @@ def space_time(
     t_end: float | None = None,
     *,
     cars: ArrayLike = (),
+    since: ArrayLike = 0,
     limits: tuple[float, float] | None = None,
+    unit: str = "",
     colorbar: bool = True,
 ) -> None:
-    """Colour the x-t plane by density, and add the paths of the cars that start at `cars`.
+    """Colour the x-t plane by density, and add the paths of the cars that are at `cars`.
 
+    `since` is the time, or several times, at which cars start there.
     A run is drawn whole. An exact solution needs the range `x` and the time `t_end`. The colours
-    span `limits`, or else 0 to the jam density if there is one.
+    span `limits`, or else 0 to the jam density if there is one. `unit` is that of the density.
     """
     if isinstance(solution, Run):
         positions, times, values = solution.x, solution.t, _states(solution)
@@ -79,10 +82,16 @@ def space_time(
     values = shown(solution.model, values)
     mesh = ax.pcolorfast(_edges(positions), _edges(times), values, vmin=low, vmax=high)
     if np.size(cars):
-        paths = vehicle_paths(solution, cars, None if isinstance(solution, Run) else times)
+        asked = None if isinstance(solution, Run) else times
+        paths = np.hstack([vehicle_paths(solution, cars, asked, since=t) for t in np.ravel(since)])
+        if isinstance(solution, Run) and solution._periodic:
+            grid = solution.grid
+            laps, paths = np.divmod(paths - grid.start, grid.end - grid.start)
+            paths = np.where(np.diff(laps, axis=0, prepend=0) == 0, grid.start + paths, np.nan)
         ax.plot(paths, times, color=COLORS["blue"], linewidth=0.8)
     if colorbar:
-        ax.figure.colorbar(mesh, ax=ax, label=state_label(solution.model), pad=0.02)
+        name = f"density ({unit})" if unit else state_label(solution.model)
+        ax.figure.colorbar(mesh, ax=ax, label=name, pad=0.02)
     ax.set(xlim=x, ylim=(times[0], t_end))
     label(ax, POSITION, TIME)
 

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from ..errors import finite_array, require
 from ..models.base import Model, State
-from ..numerics.arrays import Array, real
+from ..models.system import SystemModel
+from ..numerics.arrays import Array, pair, real
 
 
 class Boundary:
@@ -42,6 +43,19 @@ class Inflow(Boundary):
             object.__setattr__(self, "state", tuple(state) if isinstance(state, list) else state)
 
 
+@dataclass(frozen=True)
+class Extrapolated(Boundary):
+    """After each step the end cell continues the straight line through its two neighbours."""
+
+
+@dataclass(frozen=True)
+class Equilibrium(Boundary):
+    """After each step the end cell takes its neighbour's old density, at the diagram's speed.
+
+    It is for a system with a diagram.
+    """
+
+
 class Ends:
     """The two boundaries of one run."""
 
@@ -55,6 +69,9 @@ class Ends:
         if self.periodic != isinstance(sides[1], Periodic):
             raise ValueError(f"boundary {sides} is periodic at one end; use Periodic() for both")
         self._model, self.sides = model, sides
+        self.overwrites = any(isinstance(side, Extrapolated | Equilibrium) for side in sides)
+        if Equilibrium() in sides and not (isinstance(model, SystemModel) and model.diagram):
+            raise ValueError(f"Equilibrium() needs a system with a diagram, not {model!r}")
         self._given = [side.state if isinstance(side, Inflow) else None for side in sides]
         self.signals = [state for state in self._given if callable(state)]
         self._at_start = [self._evaluate(state, 0.0) for state in self._given]
@@ -79,6 +96,24 @@ class Ends:
         padded[..., width:-width] = q
         padded[..., -width:] = q[..., -1:] if right is None else right[..., None]
         return padded
+
+    def overwrite(self, old: Array, new: Array) -> Array:
+        """Set the end cells of `new` where a boundary says so. Returns the density they gain."""
+        model: Any = self._model
+        if new.shape[-1] < 4:
+            raise ValueError(f"boundary {self.sides} needs at least 4 cells")
+        before = np.atleast_2d(new)[0, [0, -1]]
+        for side, (end, near, far) in zip(self.sides, ((0, 1, 2), (-1, -2, -3)), strict=True):
+            if isinstance(side, Equilibrium):
+                new[:, end] = model._conserve(
+                    pair(old[0, near], model._desired_speed(old[0, near]))
+                )
+            elif isinstance(side, Extrapolated) and model._components:
+                states = pair(new[0, [near, far]], model._velocity(new[:, [near, far]]))
+                new[:, end] = model._conserve(states @ (2, -1))
+            elif isinstance(side, Extrapolated):
+                new[end] = 2 * new[near] - new[far]
+        return np.atleast_2d(new)[0, [0, -1]] - before
 
     def samples(self, q: Array, t_end: float) -> Array:
         """The two end cells with their ghost cells, side by side for many times."""

@@ -18,6 +18,7 @@ class Step(NamedTuple):
     dx: float
     ends: Ends
     number: int = 1
+    joining: Array | float = 0.0  # the density that ramps add, for a scheme that takes sources
 
     @property
     def ratio(self) -> float:

@@ -1,6 +1,6 @@
 """What the solver asks of a scheme."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from ..models.base import Law
 from ..numerics.arrays import Array
@@ -14,6 +14,10 @@ class Scheme:
     """The order of accuracy on smooth solutions, with dt proportional to dx."""
     cfl_limit: ClassVar[float] = 1.0
     """The greatest stable CFL number; 0 if none is stable."""
+    _has_fluxes: ClassVar[bool] = True
+    """Whether its step is nothing but fluxes through the edges, which gates can then limit."""
+    _takes_sources: ClassVar[bool] = False
+    """Whether its step includes ramps, relaxation and viscosity, which are otherwise split off."""
 
     def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         """The numerical flux between cells `left` and `right`, for `ratio` = dt/dx."""
@@ -22,7 +26,10 @@ class Scheme:
     def _check(self, model: Law) -> None:
         """Raise a `ValueError` if this scheme does not suit `model`."""
 
-    def _fastest(self, model: Law, padded: Array) -> float:
+    def _limit(self, model: Any) -> float:
+        return self.cfl_limit
+
+    def _fastest(self, model: Law, padded: Array, dx: float) -> float:
         """The speed that the CFL number refers to."""
         return model._max_speed(padded)
 

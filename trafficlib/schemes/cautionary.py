@@ -23,6 +23,7 @@ class NonConservativeUpwind(Scheme):
     speed_from: Literal["cell", "upwind"] = "cell"
 
     order = 1
+    _has_fluxes = False
 
     def __post_init__(self) -> None:
         if self.speed_from not in ("cell", "upwind"):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InstabilityError
+from ..errors import InstabilityError, check_fields, positive
 from ..models.base import Law
 from ..numerics.arrays import Array
 from ..road.step import Step
@@ -62,6 +62,24 @@ class LaxFriedrichs(Scheme):
 
     def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         return viscous_flux(model, left, right, 1 / ratio)
+
+
+@dataclass(frozen=True)
+class ConstantViscosity(Scheme):
+    """The central flux plus α (left − right). It is monotone if 2α is at least every wave speed."""
+
+    alpha: float
+
+    order = 1
+
+    def __post_init__(self) -> None:
+        check_fields(self, positive, "alpha")
+
+    def _fastest(self, model: Law, padded: Array, dx: float) -> float:
+        return max(2 * self.alpha, model._max_speed(padded) ** 2 / (2 * self.alpha))
+
+    def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
+        return viscous_flux(model, left, right, 2 * self.alpha)
 
 
 @dataclass(frozen=True)

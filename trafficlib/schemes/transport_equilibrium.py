@@ -24,12 +24,13 @@ class TransportEquilibrium(Scheme):
     """
 
     order = 1
+    _has_fluxes = False
 
     def _check(self, model: Law) -> None:
         if not isinstance(model, AwRascle):
             raise ValueError(f"{self!r} is for AwRascle only; for {model!r} use Godunov()")
 
-    def _fastest(self, model: Law, padded: Array) -> float:
+    def _fastest(self, model: Law, padded: Array, dx: float) -> float:
         # A moving edge must not meet a wave that comes towards it from the next edge.
         slowest, fastest = model._speed_range(padded[:, :-1], padded[:, 1:])
         return float(fastest.max() - min(slowest.min(), 0))

@@ -1,0 +1,172 @@
+"""Finite differences for `PayneWhitham` in the variables u = (ρ, v), with every term explicit.
+
+They conserve v where the other schemes conserve ρv, which gives shocks of a different speed.
+"""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..models.base import Law
+from ..models.payne_whitham import PayneWhitham
+from ..numerics.arrays import Array, pair
+from ..road.step import Step
+from .base import Scheme
+
+_GHOSTS = 3
+
+
+def _ahead(u: Array) -> Array:
+    return np.concatenate((u[..., 1:], u[..., :1]), axis=-1)
+
+
+def _behind(u: Array) -> Array:
+    return np.concatenate((u[..., -1:], u[..., :-1]), axis=-1)
+
+
+@dataclass(frozen=True)
+class _Terms:
+    """The parts of u_t + F_x = g + s. The last two are already multiplied by the time step."""
+
+    model: PayneWhitham
+    step: Step
+
+    def convection(self, u: Array) -> Array:
+        return pair(u[0] * u[1], u[1] ** 2 / 2)
+
+    def with_pressure(self, u: Array) -> Array:
+        return self.convection(u) + pair(0.0, self.model.c0**2 * np.log(u[0]))
+
+    def viscosity(self, u: Array) -> Array:
+        curvature = (_ahead(u[1]) - 2 * u[1] + _behind(u[1])) / self.step.dx**2
+        return pair(0.0, self.step.dt * self.model.viscosity * curvature / u[0])
+
+    def source(self, u: Array, joining: Array) -> Array:
+        if self.model.tau is None:
+            return pair(joining, 0.0)
+        return pair(
+            joining, self.step.dt * (self.model._desired_speed(u[0]) - u[1]) / self.model.tau
+        )
+
+    def euler(
+        self, u: Array, joining: Array, convection: str, pressure: str
+    ) -> tuple[Array, Array]:
+        """A step with one-sided differences, and the flux through the right edge of each cell."""
+        flux = self.convection(u if convection == "backward" else _ahead(u))
+        rise = u[0] - _behind(u[0]) if pressure == "backward" else _ahead(u[0]) - u[0]
+        push = pair(0.0, self.model.c0**2 * rise / u[0])
+        rest = self.viscosity(u) + self.source(u, joining)
+        return u - self.step.ratio * (flux - _behind(flux) + push) + rest, flux
+
+
+class VelocityScheme(Scheme):
+    _has_fluxes = False
+    _takes_sources = True
+
+    @abstractmethod
+    def _update(self, terms: _Terms, u: Array, joining: Array) -> tuple[Array, Array]:
+        """The new values, and the flux through the right edge of each cell."""
+
+    def _check(self, model: Law) -> None:
+        if not isinstance(model, PayneWhitham) or model.gamma != 1:
+            raise ValueError(
+                f"{self!r} is for PayneWhitham with gamma = 1; for {model!r} use HLL()"
+            )
+
+    def _fastest(self, model: Any, padded: Array, dx: float) -> float:
+        # Explicit viscosity and relaxation limit the step as if they were waves.
+        speeds = self._wave_speeds(model.c0, model._velocity(padded))
+        speeds = speeds + 2 * model.viscosity / (padded[0] * dx)
+        return float(speeds.max()) + (dx / (2 * model.tau) if model.tau else 0.0)
+
+    def _wave_speeds(self, c0: float, velocity: Array) -> Array:
+        return np.abs(velocity) + c0
+
+    def _advance(self, model: Any, q: Array, step: Step) -> tuple[Array, Array]:
+        padded = step.pad(q, _GHOSTS)
+        joining = step.ends.pad_with(step.joining + 0 * q[0], _GHOSTS, [None, None])
+        u, fluxes = self._update(
+            _Terms(model, step), pair(padded[0], model._velocity(padded)), joining
+        )
+        return model._conserve(u[:, _GHOSTS:-_GHOSTS]), fluxes[:, _GHOSTS - 1 : -_GHOSTS]
+
+
+@dataclass(frozen=True)
+class VelocityLaxFriedrichs(VelocityScheme):
+    """Lax-Friedrichs for (ρ, v). Any viscosity makes its undamped sawtooth grow, at every step."""
+
+    order = 1
+
+    def _limit(self, model: Any) -> float:
+        return 0.0 if model.viscosity else 1.0
+
+    def _update(self, terms: _Terms, u: Array, joining: Array) -> tuple[Array, Array]:
+        flux, ratio = terms.with_pressure(u), terms.step.ratio
+        edge = (flux + _ahead(flux) - (_ahead(u) - u) / ratio) / 2
+        return u - ratio * (edge - _behind(edge)) + terms.viscosity(u) + terms.source(
+            u, joining
+        ), edge
+
+
+@dataclass(frozen=True)
+class VelocityUpwind(VelocityScheme):
+    """Backward differences for the convection and forward ones for the pressure.
+
+    It needs dt/dx ≤ v / (v + c0)², which is very little in slow traffic; `cfl` refers to that.
+    """
+
+    order = 1
+
+    def _wave_speeds(self, c0: float, velocity: Array) -> Array:
+        return (velocity + c0) ** 2 / np.maximum(velocity, 1e-300)
+
+    def _update(self, terms: _Terms, u: Array, joining: Array) -> tuple[Array, Array]:
+        return terms.euler(u, joining, "backward", "forward")
+
+
+@dataclass(frozen=True)
+class VelocityRichtmyer(VelocityScheme):
+    """Two-step Lax-Wendroff for (ρ, v). Its viscous term is off centre, and makes it unstable."""
+
+    order = 2
+
+    def _limit(self, model: Any) -> float:
+        return 0.0 if model.viscosity else 1.0
+
+    def _update(self, terms: _Terms, u: Array, joining: Array) -> tuple[Array, Array]:
+        flux, source, ratio = terms.with_pressure(u), terms.source(u, joining), terms.step.ratio
+        rest = terms.viscosity(u) + (source + _ahead(source)) / 2
+        half = (u + _ahead(u) - ratio * (_ahead(flux) - flux) + rest) / 2
+        edge, source = (
+            terms.with_pressure(half),
+            terms.source(half, (joining + _ahead(joining)) / 2),
+        )
+        rest = terms.viscosity(half) + (source + _behind(source)) / 2
+        return u - ratio * (edge - _behind(edge)) + rest, edge
+
+
+@dataclass(frozen=True)
+class VelocityMacCormack(VelocityScheme):
+    """Backward differences for the convection in the predictor, forward ones in the corrector.
+
+    `pressure` gives the directions for the pressure in the two stages. Only the default, in which
+    it goes with the convection, is stable. With one direction in both stages the order is 1.
+    """
+
+    pressure: tuple[str, str] = ("backward", "forward")
+
+    def __post_init__(self) -> None:
+        if len(self.pressure) != 2 or set(self.pressure) - {"backward", "forward"}:
+            raise ValueError(
+                f"pressure must be two of 'backward' and 'forward', not {self.pressure}"
+            )
+        object.__setattr__(self, "pressure", tuple(self.pressure))
+        object.__setattr__(self, "order", len(set(self.pressure)))
+        object.__setattr__(self, "cfl_limit", float(self.pressure == ("backward", "forward")))
+
+    def _update(self, terms: _Terms, u: Array, joining: Array) -> tuple[Array, Array]:
+        trial, first = terms.euler(u, joining, "backward", self.pressure[0])
+        again, second = terms.euler(trial, joining, "forward", self.pressure[1])
+        return (u + again) / 2, (first + second) / 2
