@@ -17,6 +17,12 @@ parts:
       - file: chapters/thesis/payne_whitham
       - file: chapters/thesis/aw_rascle
       - file: chapters/thesis/finite_volumes
+  - caption: "III. Phantom jams: the Report"
+    chapters:
+      - file: chapters/report/on_ramp
+      - file: chapters/report/stability
+      - file: chapters/report/convergence
+      - file: chapters/report/states
   - caption: Reference
     chapters:
       - file: chapters/reference/solver
