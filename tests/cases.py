@@ -57,6 +57,7 @@ SPECIAL = [
     tl.TransportEquilibrium(),
     *VELOCITY_FORM,
     tl.schemes.PlatoonFront(),
+    tl.schemes.LookAhead(),
     tl.schemes.ConstantViscosity(1),
 ]
 

@@ -26,6 +26,9 @@ from .models.lwr import LWR
 from .models.payne_whitham import PayneWhitham
 from .models.pressures import LogPressure, PowerPressure
 from .models.scalar_law import ScalarLaw
+from .network.description import Exit, Junction, Network, Origin, Road, grid_town
+from .network.junctions import junction_flows
+from .network.run import NetworkRun, solve_network
 from .result import Run
 from .road.boundaries import Equilibrium, Extrapolated, Inflow, Outflow, Periodic
 from .road.feeds import Ramp, WaitingCars
@@ -54,6 +57,7 @@ __all__ = [
     "Downwind",
     "EngquistOsher",
     "Equilibrium",
+    "Exit",
     "Extrapolated",
     "Gate",
     "Godunov",
@@ -64,12 +68,16 @@ __all__ = [
     "Inflow",
     "InhomogeneousLWR",
     "InstabilityError",
+    "Junction",
     "KernerKonhauser",
     "LaxFriedrichs",
     "LaxWendroff",
     "LogPressure",
     "MacCormack",
+    "Network",
+    "NetworkRun",
     "NightTime",
+    "Origin",
     "Outflow",
     "PayneWhitham",
     "Periodic",
@@ -78,6 +86,7 @@ __all__ = [
     "Ramp",
     "Richtmyer",
     "RiemannSolution",
+    "Road",
     "Roe",
     "Run",
     "Rusanov",
@@ -93,11 +102,14 @@ __all__ = [
     "Wave",
     "analysis",
     "follow_the_leader",
+    "grid_town",
+    "junction_flows",
     "linear_riemann",
     "place_cars",
     "riemann",
     "schemes",
     "solve",
+    "solve_network",
     "sweep",
     "vehicle_paths",
     "viscous_riemann",

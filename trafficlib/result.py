@@ -28,9 +28,9 @@ class Run:
     """For each saved time, the vehicles that went out at the right end."""
     _frames: Array  # conserved variables, with time as the last axis but one
     _initial: Array  # the first component at t = 0
-    _joined: Array | None  # the density that sources have added to each cell, at each time
-    _waiting: Array | None
-    _periodic: bool
+    _joined: Array | None = None  # the density that sources have added to each cell
+    _waiting: Array | None = None
+    _periodic: bool = False
 
     def __repr__(self) -> str:
         return f"<Run of {self.model!r} on {self.grid!r}: {len(self.t)} frames, {self.steps} steps>"

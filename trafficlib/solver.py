@@ -88,7 +88,7 @@ def solve(
     frames = np.empty((*model._components, len(times), grid.cells))
     kind = SectionedRoad if isinstance(model, InhomogeneousLWR) else UniformRoad
     road = kind(model, grid, scheme, Ends(model, boundary), gates, sources, allow_unstable)
-    q = road.start(_initial_cells(model, grid, initial))
+    q = road.start(initial_cells(model, grid, initial))
     pace = Pace(road, t_end, cfl, dt)
     at_start = np.atleast_2d(q)[0]
     if t_end > 0:
@@ -123,16 +123,16 @@ def solve(
     )
 
 
-def _initial_cells(model: Model, grid: Grid, initial: Any) -> Array:
+def initial_cells(model: Model, grid: Grid, initial: Any, name: str = "initial") -> Array:
     if callable(initial):
-        q = grid.average(lambda x: model._conserved("initial", evaluate(initial, x)))
+        q = grid.average(lambda x: model._conserved(name, evaluate(initial, x)))
     else:
-        q = model._conserved("initial", initial)
+        q = model._conserved(name, initial)
     if q.shape == model._components:
         q = np.repeat(q[..., None], grid.cells, axis=-1)
     if q.shape != (*model._components, grid.cells):
         raise ValueError(
-            f"initial has shape {q.shape}; give one state, a function of x, "
+            f"{name} has shape {q.shape}; give one state, a function of x, "
             f"or values of shape {(*model._components, grid.cells)}"
         )
     density = q[0] if model._components else q

@@ -7,7 +7,7 @@ import numpy as np
 from .errors import InstabilityError, finite_array, positive
 from .numerics.arrays import Array, Function, real
 from .road.gate import Signal
-from .transport import Road
+from .transport import Transport
 
 MAX_FRAME_BYTES = 2 * 10**9
 MAX_STEPS = 10**7
@@ -40,7 +40,7 @@ def check_frames(count: int, values: int) -> None:
 class Pace:
     """Chooses each step from the CFL number, or checks a fixed one against the scheme's limit."""
 
-    def __init__(self, road: Road, t_end: float, cfl: float, dt: float | None) -> None:
+    def __init__(self, road: Transport, t_end: float, cfl: float, dt: float | None) -> None:
         scheme, grid, lax = road.scheme, road.grid, road.lax
         self._road, self._scheme, self._grid, self._t_end = road, scheme, grid, t_end
         self._limit = scheme._limit(road.model)

@@ -20,7 +20,7 @@ from .road.step import Step
 from .schemes.base import Scheme
 
 
-class Road(ABC):
+class Transport(ABC):
     def __init__(
         self,
         model: Any,
@@ -135,7 +135,7 @@ class Road(ABC):
             )
 
 
-class UniformRoad(Road):
+class UniformRoad(Transport):
     """One law from end to end."""
 
     model: Law
@@ -162,7 +162,7 @@ class UniformRoad(Road):
         self._law = self._law._covering(q)
 
 
-class SectionedRoad(Road):
+class SectionedRoad(Transport):
     """The scheme works within each section; demand and supply decide the flow between them."""
 
     model: InhomogeneousLWR

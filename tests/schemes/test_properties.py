@@ -48,12 +48,19 @@ def test_counterexamples_are_real():
 
 
 @pytest.mark.parametrize(
-    ("model", "scheme"), [(GREENSHIELDS, ConstantViscosity(1)), (NIGHT, PlatoonFront())]
+    ("model", "scheme"),
+    [
+        (GREENSHIELDS, ConstantViscosity(1)),
+        (NIGHT, PlatoonFront()),
+        (GREENSHIELDS, tl.schemes.LookAhead()),
+    ],
 )
 def test_declared_order(model, scheme):
     wave = tl.Characteristics(model, lambda x: 0.1 + sine(x), -1, 1)
     grids = [tl.Grid(-1, 1, cells) for cells in (200, 400, 800)]
-    study = analysis.convergence_study(model, grids, wave, 0.05, scheme, boundary=tl.Periodic())
+    study = analysis.convergence_study(
+        model, grids, wave, 0.05, scheme, boundary=tl.Periodic(), cfl=0.5
+    )
     assert study.orders[repr(scheme)] == pytest.approx(scheme.order, abs=0.15)
 
 

@@ -10,6 +10,7 @@ except ModuleNotFoundError as error:
 from .controls import Select, Slider
 from .explorer import explore
 from .fields import convergence, profile, space_time
+from .networks import network_map, route_diagram
 from .style import COLORS, panels, show_source, use_style
 from .waves import characteristics, flux_diagram, phase_plane, riemann_panels, wave_diagram
 
@@ -21,10 +22,12 @@ __all__ = [
     "convergence",
     "explore",
     "flux_diagram",
+    "network_map",
     "panels",
     "phase_plane",
     "profile",
     "riemann_panels",
+    "route_diagram",
     "show_source",
     "space_time",
     "use_style",

@@ -80,7 +80,7 @@ def space_time(
     low, high = solution.model._bounds if np.isfinite(solution.model._bounds[1]) else (None, None)
     low, high = limits or (low, high)
     values = shown(solution.model, values)
-    mesh = ax.pcolorfast(_edges(positions), _edges(times), values, vmin=low, vmax=high)
+    mesh = ax.pcolorfast(edges_of(positions), edges_of(times), values, vmin=low, vmax=high)
     if np.size(cars):
         asked = None if isinstance(solution, Run) else times
         paths = np.hstack([vehicle_paths(solution, cars, asked, since=t) for t in np.ravel(since)])
@@ -96,7 +96,7 @@ def space_time(
     label(ax, POSITION, TIME)
 
 
-def _edges(centres: Array) -> Array:
+def edges_of(centres: Array) -> Array:
     mirrored = np.pad(centres, 1, mode="reflect", reflect_type="odd")
     return (mirrored[:-1] + mirrored[1:]) / 2
 

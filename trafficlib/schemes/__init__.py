@@ -1,6 +1,6 @@
 """Numerical fluxes and steps. The names here are schemes for study rather than for use."""
 
-from .cautionary import FullStepMacCormack, FullStepRichtmyer, NonConservativeUpwind
+from .cautionary import FullStepMacCormack, FullStepRichtmyer, LookAhead, NonConservativeUpwind
 from .central import ConstantViscosity
 from .platoon_front import PlatoonFront
 from .velocity_form import (
@@ -14,6 +14,7 @@ __all__ = [
     "ConstantViscosity",
     "FullStepMacCormack",
     "FullStepRichtmyer",
+    "LookAhead",
     "NonConservativeUpwind",
     "PlatoonFront",
     "VelocityLaxFriedrichs",

@@ -1,11 +1,12 @@
 """Plausible schemes that give wrong answers, kept to show why."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from ..models.base import Law
+from ..models.lwr import LWR
 from ..numerics.arrays import Array, select
 from ..road.step import Step
 from .base import Scheme
@@ -63,3 +64,24 @@ class FullStepMacCormack(Scheme):
 
     def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         return model.flux(right) / 2 + predicted_flux(model, left, right, ratio)
+
+
+@dataclass(frozen=True)
+class LookAhead(Scheme):
+    """The flux ρ_left v(ρ_right), for `LWR`: each cell's cars drive at the next cell's speed.
+
+    It is monotone only if the speed falls with the density, and for a CFL number up to 1/2.
+    """
+
+    order = 1
+    cfl_limit = 0.5
+
+    def _check(self, model: Law) -> None:
+        if not isinstance(model, LWR):
+            raise ValueError(f"{self!r} is for LWR only; for {model!r} use Godunov()")
+
+    def _fastest(self, model: Any, padded: Array, dx: float) -> float:
+        return model._speed_limit
+
+    def flux(self, model: Any, left: Array, right: Array, ratio: float) -> Array:
+        return left * model.diagram.speed(right)

@@ -1,0 +1,1 @@
+"""Roads joined by junctions."""
