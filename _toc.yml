@@ -23,6 +23,19 @@ parts:
       - file: chapters/report/stability
       - file: chapters/report/convergence
       - file: chapters/report/states
+  - caption: "IV. Gates and good schemes: the Slides"
+    chapters:
+      - file: chapters/slides/fluxes
+      - file: chapters/slides/toll_gate
+      - file: chapters/slides/roundabout
+  - caption: "V. Six exercises: the Sheet"
+    chapters:
+      - file: chapters/sheet/narrowing
+      - file: chapters/sheet/night
+      - file: chapters/sheet/waiting_cars
+  - caption: VI. Beyond the sources
+    chapters:
+      - file: chapters/beyond/networks
   - caption: Reference
     chapters:
       - file: chapters/reference/solver
