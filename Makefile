@@ -6,7 +6,7 @@ BOOK := _build/.complete
 SOURCES := _config.yml _toc.yml $(shell find chapters trafficlib -type f \
 	-not -path '*/__pycache__/*' -not -path '*/.ipynb_checkpoints/*')
 
-.PHONY: book test lab lock clean
+.PHONY: book test lab bench lock clean
 
 book: $(BOOK)
 	@echo "Open _build/html/index.html"
@@ -26,6 +26,17 @@ test: .venv/.installed
 
 lab: .venv/.installed
 	$(BIN)/jupyter lab chapters
+
+# PyClaw is built from source, which needs gfortran.
+bench: .venv/.installed .venv-bench/.installed
+	$(BIN)/python benchmarks/against_pyclaw.py .venv-bench/bin/python
+	$(BIN)/python benchmarks/limits.py
+	$(BIN)/python benchmarks/network.py
+
+.venv-bench/.installed:
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python -m pip install --quiet clawpack==5.14.0 numpy
+	touch $@
 
 lock: .venv/.installed
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-annotate \

@@ -36,11 +36,13 @@ parts:
   - caption: VI. Beyond the sources
     chapters:
       - file: chapters/beyond/networks
+      - file: chapters/beyond/high_resolution
   - caption: Reference
     chapters:
       - file: chapters/reference/solver
       - file: chapters/reference/api
       - file: chapters/reference/explorers
+      - file: chapters/reference/performance
       - file: chapters/reference/figures
       - file: chapters/reference/corrections
       - file: chapters/reference/contributing

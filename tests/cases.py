@@ -35,8 +35,16 @@ SCALAR = TRAFFIC | {
 
 MONOTONE = [tl.Godunov(), tl.EngquistOsher(), tl.LaxFriedrichs()]
 BOUNDED = [*MONOTONE, tl.Rusanov(), tl.HLL(), tl.Roe(), tl.Roe(entropy_fix=False), tl.Upwind()]
+HIGH_RESOLUTION = [*map(tl.MUSCL, ("minmod", "van leer", "mc", "superbee")), tl.WENO5()]
 SECOND_ORDER = [tl.LaxWendroff(), tl.Richtmyer(), tl.MacCormack()]
-CONSERVATIVE = [*BOUNDED, *SECOND_ORDER, tl.ImplicitCentral(), tl.Central(), tl.Downwind()]
+CONSERVATIVE = [
+    *BOUNDED,
+    *HIGH_RESOLUTION,
+    *SECOND_ORDER,
+    tl.ImplicitCentral(),
+    tl.Central(),
+    tl.Downwind(),
+]
 SCHEMES = [
     *CONSERVATIVE,
     NonConservativeUpwind(),

@@ -6,9 +6,13 @@ from zipfile import ZipFile
 USE = """
 import sys
 sys.path.insert(0, sys.argv[1])
-sys.modules["matplotlib"] = sys.modules["ipywidgets"] = None  # as if not installed
+sys.modules.update(numba=None, matplotlib=None, ipywidgets=None)  # as if not installed
 import trafficlib as tl
 print(tl.__file__.startswith(sys.argv[1]), tl.solve(tl.Burgers(), tl.Grid(0, 1, 4), 1, 1).t[-1])
+try:
+    tl.solve(tl.Burgers(), tl.Grid(0, 1, 4), 1, 1, backend="numba")
+except ImportError as error:
+    print(error)
 try:
     import trafficlib.plots
 except ImportError as error:
@@ -27,4 +31,4 @@ def test_the_wheel_runs_on_its_own_with_numpy_and_scipy(tmp_path, pytestconfig):
     needs = [need for need in metadata.get_all("Requires-Dist") if "extra" not in need]
     assert [need.partition(">")[0] for need in needs] == ["numpy", "scipy"]
     output = subprocess.check_output([sys.executable, "-c", USE, wheel], cwd=tmp_path, text=True)
-    assert output.startswith("True 1.0\n") and "[plots]" in output
+    assert output.startswith("True 1.0\n") and "[plots]" in output and "[fast]" in output

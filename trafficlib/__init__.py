@@ -12,6 +12,7 @@ from .diagrams import (
 )
 from .errors import InstabilityError
 from .exact.characteristics import Characteristics
+from .exact.lax_hopf import LaxHopf
 from .exact.linear import linear_riemann
 from .exact.traffic_light import TrafficLight
 from .exact.viscous import viscous_riemann
@@ -37,6 +38,7 @@ from .road.grid import Grid
 from .road.sources import Diffusion
 from .schemes.base import Scheme
 from .schemes.central import Central, ImplicitCentral, LaxFriedrichs, Rusanov
+from .schemes.high_resolution import MUSCL, WENO5
 from .schemes.lax_wendroff import LaxWendroff, MacCormack, Richtmyer
 from .schemes.transport_equilibrium import TransportEquilibrium
 from .schemes.upwind import HLL, Downwind, EngquistOsher, Godunov, Roe, Upwind
@@ -47,6 +49,8 @@ from .vehicles import vehicle_paths
 __all__ = [
     "HLL",
     "LWR",
+    "MUSCL",
+    "WENO5",
     "Advection",
     "AwRascle",
     "Burgers",
@@ -71,6 +75,7 @@ __all__ = [
     "Junction",
     "KernerKonhauser",
     "LaxFriedrichs",
+    "LaxHopf",
     "LaxWendroff",
     "LogPressure",
     "MacCormack",

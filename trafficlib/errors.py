@@ -19,19 +19,19 @@ def finite(name: str, value: Any) -> float:
         value = value.item()
     if not isinstance(value, Real) or not math.isfinite(value):
         raise ValueError(f"{name} must be a finite number, not {value!r}")
-    return float(value)
+    return float(value) + 0.0  # a new object, which tracing cannot mistake for a literal
 
 
 def positive(name: str, value: Any) -> float:
     if finite(name, value) <= 0:
         raise ValueError(f"{name} must be greater than 0, not {value!r}")
-    return float(value)
+    return finite(name, value)
 
 
 def non_negative(name: str, value: Any) -> float:
     if finite(name, value) < 0:
         raise ValueError(f"{name} must be 0 or more, not {value!r}")
-    return float(value)
+    return finite(name, value)
 
 
 def finite_array(name: str, values: Any) -> Array:

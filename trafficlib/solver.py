@@ -38,6 +38,7 @@ def solve(
     gates: Sequence[Gate] = (),
     sources: Sequence[Source | Ramp | WaitingCars] = (),
     allow_unstable: bool = False,
+    backend: str = "numpy",
     progress: Progress = False,
 ) -> Run:
     """Solve `model` on `grid` from t = 0 to exactly `t_end`.
@@ -57,6 +58,7 @@ def solve(
         gates: Limits on the flow at points, such as ``[Gate(0, 0.1)]``.
         sources: Terms on the right-hand side, such as ``[Ramp(0, 300, 0.1)]``.
         allow_unstable: Go on past the CFL limit, and return impossible densities or NaN.
+        backend: ``"numba"`` compiles the scheme, and needs the extra ``fast``.
         progress: True to show progress on standard error, or a function that is called after
             each step with the share of the run that is done.
 
@@ -87,7 +89,7 @@ def solve(
     check_frames(len(times), grid.cells * (int(np.prod(model._components)) + fed))
     frames = np.empty((*model._components, len(times), grid.cells))
     kind = SectionedRoad if isinstance(model, InhomogeneousLWR) else UniformRoad
-    road = kind(model, grid, scheme, Ends(model, boundary), gates, sources, allow_unstable)
+    road = kind(model, grid, scheme, Ends(model, boundary), gates, sources, allow_unstable, backend)
     q = road.start(initial_cells(model, grid, initial))
     pace = Pace(road, t_end, cfl, dt)
     at_start = np.atleast_2d(q)[0]
@@ -100,6 +102,8 @@ def solve(
     with np.errstate(all="ignore"), reporter("solving", progress) as report:
         for frame, stop in enumerate([*times.tolist(), t_end]):
             while t < stop:
+                if backend != "numpy":
+                    q, t = pace.rush(q, t, stop)
                 length, after = pace.take(q, t, stop)
                 q = road.advance(q, Step(t, length, grid.dx, road.ends, pace.steps))
                 t = after

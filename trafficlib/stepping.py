@@ -1,5 +1,6 @@
 """When a run stops to save, and how long each of its steps is."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -65,6 +66,23 @@ class Pace:
         """Keep the steps short enough for waves of this speed, which may start at any time."""
         self._least_speed = max(self._least_speed, speed)
 
+    def rush(self, q: Array, t: float, stop: float) -> tuple[Array, float]:
+        """The state and the time after as many ordinary steps as the back end takes in one go."""
+        road, left = self._road, self._max_steps - self.steps
+        clock = real([t, self._clock_error, *road.crossed])
+        limit = np.inf if road.lax or self._fixed is None else self._limit * (1 + 1e-12)
+        rules = [
+            stop,
+            self._grid.dx,
+            self._cfl,
+            self._fixed or 0,
+            limit,
+            (self._t_end - t) / max(left, 1),
+        ]
+        q, steps = road.march(q, clock, rules)
+        self.steps, self._clock_error, road.crossed = self.steps + steps, clock[1], clock[2:]
+        return q, float(clock[0])
+
     def take(self, q: Array, t: float, stop: float) -> tuple[float, float]:
         """The length of the step from `t` towards `stop`, and the time after it."""
         road, dt = self._road, self._fixed
@@ -105,7 +123,7 @@ class Pace:
             )
 
     def _cfl_step(self, speed: float, t: float) -> float:
-        if not np.isfinite(speed):
+        if not math.isfinite(speed):
             raise InstabilityError(
                 f"the run broke down at t = {t:g}, with a wave speed of {speed}; "
                 "to go on regardless, give a fixed dt and allow_unstable=True"

@@ -1,7 +1,10 @@
 """One run's road: what a step does to it, and how fast its waves are."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import lru_cache, partial
+from importlib.util import find_spec
 from itertools import pairwise
 from typing import Any
 
@@ -10,7 +13,7 @@ import numpy as np
 from .errors import InstabilityError
 from .models.base import Law
 from .models.inhomogeneous import InhomogeneousLWR
-from .numerics.arrays import Array, Function
+from .numerics.arrays import Array, Function, real
 from .road.boundaries import Ends, Outflow
 from .road.feeds import Feed, Ramp, WaitingCars, joined
 from .road.gate import Gate, Gates
@@ -30,7 +33,9 @@ class Transport(ABC):
         gates: Sequence[Gate],
         sources: Sequence[Source | Ramp | WaitingCars],
         lax: bool,
+        backend: str,
     ) -> None:
+        self._compiled = _engines(scheme, backend)
         self.model, self.grid, self.scheme, self.ends, self.lax = model, grid, scheme, ends, lax
         self.feed = Feed(model, grid, sources, lax)
         self.gates = Gates(model, grid, gates, ends.periodic)
@@ -78,6 +83,8 @@ class Transport(ABC):
             q = self._with_sources(q, early)
         elif self.feed.active and not self._split:
             step = step._replace(joining=self.feed.joining(q, step))
+        if self.gates.edges or self._compiled:
+            step = step._replace(barriers=tuple(self.gates.edges), compiled=self._compiled)
         before, (q, fluxes) = q, self._transport(q, step)
         self.gates.limit(before, q, fluxes, step)
         vehicles = fluxes[0] if self.model._components else fluxes
@@ -90,6 +97,10 @@ class Transport(ABC):
             q = self._with_sources(q, late, backwards=self._symmetric)
             self._confine(q, step)
         return q
+
+    def march(self, q: Array, clock: Array, rules: list[float]) -> tuple[Array, int]:
+        """Take many steps at once, if the back end and the road allow; see `Engine.march`."""
+        return q, 0
 
     @abstractmethod
     def _fastest(self, q: Array, t: float) -> float: ...
@@ -112,13 +123,16 @@ class Transport(ABC):
                 q = joined(self.model, q, self.feed.joining(q, step, commit))
         return q
 
-    def _confine_cells(self, law: Law, q: Array, step: Step, offset: int = 0) -> None:
+    def _confine_cells(
+        self, law: Law, q: Array, step: Step, offset: int = 0
+    ) -> tuple[float, float]:
+        """Returns the least and the greatest density."""
         least, most = law._bounds
         density = q[0] if law._components else q
         low, high = density.min(), density.max()
-        finite = np.isfinite(q).all() if law._components else np.isfinite(high - low)
+        finite = np.isfinite(q).all() if law._components else math.isfinite(high - low)
         if finite and least <= low and high <= most:
-            return
+            return low, high
         slack = 1e-12 * high
         if finite and least - slack <= low and high <= most + slack:
             np.clip(density, least, most, out=density)
@@ -133,16 +147,23 @@ class Transport(ABC):
                 f"x = {self.grid.x[offset + cell]:g}: {fault if finite else 'not finite'}; "
                 "use a robust scheme such as Godunov(), or pass allow_unstable=True"
             )
+        return density.min(), density.max()
 
 
 class UniformRoad(Transport):
     """One law from end to end."""
 
     model: Law
+    _checked: Array | None = None  # the latest cells, whose range is known
+    _range: tuple[float, float]
 
     def start(self, q: Array) -> Array:
         self.scheme._check(self.model)
         self._law = self.model._covering(self.ends.pad(q, 1, 0.0))
+        self._engine = self._compiled and self._compiled(self._law)
+        varies = self.looks_ahead or self._split or self.gates.edges or self.ends.overwrites
+        self._usual_speed = type(self.scheme)._fastest is Scheme._fastest
+        self._marches = self._engine and self._usual_speed and not varies
         return q
 
     def latent_speed(self, q: Array, t_end: float) -> float:
@@ -151,14 +172,22 @@ class UniformRoad(Transport):
             speed = self._law._max_speed(self.ends.samples(q, t_end)) if self.ends.signals else 0.0
         return max(speed, super().latent_speed(q, t_end))
 
+    def march(self, q: Array, clock: Array, rules: list[float]) -> tuple[Array, int]:
+        return self._engine.march(q, self.ends, clock, rules) if self._marches else (q, 0)
+
     def _fastest(self, q: Array, t: float) -> float:
+        if q is self._checked and not self.model._components:  # only the range of states counts
+            held: list[Any] = [state for state in self.ends.held(t) if state is not None]
+            return self.scheme._fastest(self._law, real([*self._range, *held]), self.grid.dx)
+        if self._engine and self._usual_speed:
+            return self._engine.fastest(self.ends.pad(q, 1, t))
         return self.scheme._fastest(self._law, self.ends.pad(q, 1, t), self.grid.dx)
 
     def _transport(self, q: Array, step: Step) -> tuple[Array, Array]:
         return self.scheme._advance(self._law, q, step)
 
     def _confine(self, q: Array, step: Step) -> None:
-        self._confine_cells(self._law, q, step)
+        self._checked, self._range = q, self._confine_cells(self._law, q, step)
         self._law = self._law._covering(q)
 
 
@@ -187,7 +216,14 @@ class SectionedRoad(Transport):
         for i, (law, part) in enumerate(zip(laws, self._parts, strict=True)):
             law._states(f"at t = {step.t:g}, the section whose diagram has changed", q[part].max())
             sides = outer[0] if i == 0 else Outflow(), outer[1] if law is laws[-1] else Outflow()
-            _, within = self.scheme._advance(law, q[part], step._replace(ends=Ends(law, sides)))
+            size = part.stop - part.start
+            barriers = (
+                0,
+                size,
+                *(e - part.start for e in step.barriers if 0 < e - part.start < size),
+            )
+            inside = step._replace(ends=Ends(law, sides), barriers=barriers)
+            _, within = self.scheme._advance(law, q[part], inside)
             fluxes[part.start : part.stop + 1] = within
         for i in range(0 if self.ends.periodic else 1, len(laws)):
             edge = self._parts[i].start
@@ -203,3 +239,16 @@ class SectionedRoad(Transport):
     def _confine(self, q: Array, step: Step) -> None:
         for law, part in zip(self.model._laws(step.middle), self._parts, strict=True):
             self._confine_cells(law, q[part], step, part.start)
+
+
+def _engines(scheme: Scheme, backend: str) -> Any:
+    """None for NumPy, or a function that gives the compiled engine for a law."""
+    if backend not in ("numpy", "numba"):
+        raise ValueError(f"backend must be 'numpy' or 'numba', not {backend!r}")
+    if backend == "numpy":
+        return None
+    if find_spec("numba") is None:
+        raise ModuleNotFoundError("backend='numba' needs Numba; install trafficlib as '.[fast]'")
+    from .compiled.engine import Engine
+
+    return lru_cache(maxsize=64)(partial(Engine, scheme))

@@ -4,7 +4,16 @@ from hypothesis import given
 from numpy.testing import assert_allclose
 
 import trafficlib as tl
-from cases import GREENSHIELDS, MONOTONE, SCALAR, SCHEMES, jump, unit_roads, unit_states
+from cases import (
+    GREENSHIELDS,
+    HIGH_RESOLUTION,
+    MONOTONE,
+    SCALAR,
+    SCHEMES,
+    jump,
+    unit_roads,
+    unit_states,
+)
 from trafficlib import analysis
 
 THETA = np.linspace(-np.pi, np.pi, 41)
@@ -47,7 +56,11 @@ def test_amplification_factors_and_viscosities(c):
         assert measured == pytest.approx(viscosity * 0.1 / c, abs=1e-10)
 
 
-@pytest.mark.parametrize("scheme", [s for s in SCHEMES if np.isfinite(s.cfl_limit)], ids=repr)
+@pytest.mark.parametrize(
+    "scheme",
+    [s for s in SCHEMES if np.isfinite(s.cfl_limit) and s not in HIGH_RESOLUTION],
+    ids=repr,
+)
 def test_declared_cfl_limits_are_the_von_neumann_limits(scheme):
     def growth(cfl):
         theta = np.linspace(0, np.pi, 400)

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 
 import trafficlib as tl
-from cases import BOUNDED, CONSERVATIVE, SECOND_ORDER, sine
+from cases import BOUNDED, CONSERVATIVE, HIGH_RESOLUTION, SECOND_ORDER, sine
 from trafficlib.analysis import convergence_study, error_norm
 
 GAS = [tl.PayneWhitham(1), tl.PayneWhitham(0.7, gamma=1.4), tl.PayneWhitham(0.3, gamma=3)]
@@ -154,7 +154,9 @@ def test_aw_rascle_cars_never_reverse_and_no_wave_overtakes_them(model, left, ri
         assert run.velocity.min() >= -1e-11
 
 
-@pytest.mark.parametrize("scheme", [*BOUNDED, *SECOND_ORDER, tl.ImplicitCentral()], ids=repr)
+@pytest.mark.parametrize(
+    "scheme", [*BOUNDED, *SECOND_ORDER, tl.MUSCL(), tl.ImplicitCentral()], ids=repr
+)
 @pytest.mark.parametrize("model", [PW, AR], ids=repr)
 def test_general_schemes_have_their_order_on_a_simple_wave(model, scheme):
     """Along one integral curve, a system is a scalar law for the density."""
@@ -188,7 +190,7 @@ VACUUM = [
 
 @pytest.mark.parametrize(("model", "left", "right"), VACUUM)
 def test_vacuum_is_ordinary_for_robust_schemes_and_raises_for_others(model, left, right):
-    robust = [tl.Godunov(), tl.HLL()]
+    robust = [tl.Godunov(), tl.HLL(), *HIGH_RESOLUTION]
     for scheme in CONSERVATIVE:
         try:
             run = solve(model, left, right, scheme=scheme, save_at=np.linspace(0, 0.2, 5))

@@ -35,8 +35,7 @@ def counterexamples(
     slack = 1e-10 * np.ptp(values)
 
     def step(u: Array) -> Array:
-        wider = np.pad(u, ((0, 0), (1, 1)), "edge")
-        return u - ratio * np.diff(scheme.flux(model, wider[:, :-1], wider[:, 1:], ratio))
+        return scheme._stencil(model, np.pad(u, ((0, 0), (scheme._ghosts,) * 2), "edge"), ratio)[0]
 
     choices = np.array(list(product(range(values.size), repeat=_CELLS)))
     choices = choices[np.argsort(np.count_nonzero(np.diff(choices), axis=1), kind="stable")]

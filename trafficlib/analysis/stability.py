@@ -14,6 +14,10 @@ from ..solver import solve
 
 def _impulse_response(scheme: Scheme, cfl: float) -> tuple[Array, Array]:
     """Cell offsets, and what one step on u_t + a u_x = 0 moves there from a single cell."""
+    if getattr(scheme, "_blends", False):
+        raise ValueError(
+            f"{scheme!r} is not linear, so it treats a mode and an impulse differently"
+        )
     reach = 32 + 40 * int(abs(cfl))  # an implicit step has tails that decay over `cfl` cells
     offsets = np.arange(-reach, reach + 1.0)
     grid = Grid(0, offsets.size, offsets.size)

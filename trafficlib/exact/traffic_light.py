@@ -10,9 +10,19 @@ from ..numerics.search import bisect
 from ..numerics.shape import CONVEX
 from ..road.boundaries import single_state
 from .base import Solution, space_time
-from .waves import riemann
+from .waves import RiemannSolution, riemann
 
 _MAX_CYCLES = 1000
+
+
+def released_queue(model: LWR) -> RiemannSolution:
+    """A jam before an empty road. Its count is the most cars that can pass an observer."""
+    require("model", model, LWR, "LWR(Greenshields())")
+    shape = model.diagram._shape
+    if CONVEX in shape.bends or any(j.after > j.before + 1e-9 for j in shape.joints):
+        raise ValueError(f"{model.diagram!r} is not concave; use solve for it")
+    single_state(model, "an empty road", 0.0)
+    return riemann(model, model.diagram.rho_max, 0.0)
 
 
 class TrafficLight(Solution):
@@ -29,16 +39,11 @@ class TrafficLight(Solution):
     model: LWR
 
     def __init__(self, model: LWR, density: float, red: float, green: float | None = None) -> None:
-        require("model", model, LWR, "LWR(Greenshields())")
-        shape = model.diagram._shape
-        if CONVEX in shape.bends or any(j.after > j.before + 1e-9 for j in shape.joints):
-            raise ValueError(f"{model.diagram!r} is not concave; use solve for its traffic light")
+        self._released = released_queue(model)
         self.model, self.red = model, positive("red", red)
         self.green = None if green is None else positive("green", green)
         self.density = float(single_state(model, "density", density))
-        single_state(model, "the road beyond the light", 0.0)
         self._arriving = riemann(model, self.density, 0.0)
-        self._released = riemann(model, model.diagram.rho_max, 0.0)
         self._demand = float(model.diagram.demand(self.density))
 
     @property

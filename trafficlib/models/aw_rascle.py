@@ -109,6 +109,9 @@ class AwRascle(SystemModel):
         flow = np.minimum(demand, select(density > critical, density * velocity, capacity))
         return pair(flow, marker * flow)
 
+    def _admits(self, q: Array) -> Any:
+        return super()._admits(q) & (self._velocity(q) >= 0)
+
     def _wall(self, q: Array) -> Array:
         return self._conserve(pair(q[0], 0.0))
 

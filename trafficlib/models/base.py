@@ -77,6 +77,8 @@ class Model(ABC):
 class Law(Model):
     """A conservation law q_t + f(q)_x = 0 that is the same all along the road."""
 
+    _cheap_riemann: ClassVar[bool] = True
+
     @abstractmethod
     def flux(self, u: Any) -> Array:
         """The flux f of the conserved variables."""
@@ -109,6 +111,29 @@ class Law(Model):
     def _speed_limit(self) -> float:
         """A bound on the wave speeds that holds for all states."""
         return np.inf
+
+    def _edge_speeds(self, q: Array) -> Array:
+        """The greatest speed, in either direction, of the waves between each two neighbours."""
+        slowest, fastest = self._speed_range(q[..., :-1], q[..., 1:])
+        return np.maximum(-slowest, fastest)
+
+    def _primitive(self, q: Array) -> Array:
+        return q
+
+    def _conserve(self, state: Array) -> Array:
+        return state
+
+    def _admits(self, q: Array) -> Any:
+        """Whether `q` is a state of a system."""
+        raise NotImplementedError
+
+    @abstractmethod
+    def _or_else(self, q: Array, fallback: Array) -> Array:
+        """`q`, changed as far as it takes for the flux to be defined."""
+
+    @abstractmethod
+    def _where_safe(self, behind: Array, here: Array, ahead: Array, detail: Array) -> Array:
+        """`detail` within a cell, or 0 where the three states call for first order."""
 
     def _covering(self, q: Array) -> Self:
         """This model, ready for repeated use on states in the range of `q`."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..diagrams import Diagram
 from ..errors import check_fields, non_negative, positive
-from ..numerics.arrays import TINY, Array, anywhere, pair, quotient, select
+from ..numerics.arrays import TINY, Array, anywhere, pair, quotient, real, select
 from .base import LinearWave, Profile, Wave
 from .system import SystemModel, profile_of, wave
 
@@ -30,6 +30,7 @@ class PayneWhitham(SystemModel):
     gamma: float = 1.0
 
     _bounds = (TINY, np.inf)
+    _cheap_riemann = False
 
     def __post_init__(self) -> None:
         check_fields(self, positive, "c0", "gamma")
@@ -52,7 +53,7 @@ class PayneWhitham(SystemModel):
 
     def _sound(self, density: Array) -> Array:
         if self.gamma == 1:
-            return self.c0 + 0 * density
+            return real(self.c0)
         return self.c0 * np.sqrt(self.gamma) * density ** ((self.gamma - 1) / 2)
 
     def _mean_sound(self, a: Array, b: Array) -> Array:
@@ -119,7 +120,7 @@ class PayneWhitham(SystemModel):
         closing = left[1] - right[1]
         density = self._middle_bound(left[0], right[0], closing)
         # The total drop is convex in ln ρ, so Newton's method falls to the root from above.
-        for _ in range(60):
+        for _ in range(9):
             first, first_slope = self._drop(left[0], density)
             second, second_slope = self._drop(right[0], density)
             change = quotient(first + second - closing, first_slope + second_slope)
@@ -143,11 +144,28 @@ class PayneWhitham(SystemModel):
         head = outer[1] + sign * self._shock_slip(outer[0], np.maximum(density, outer[0]))
         return head, select(density > outer[0], head, velocity + sign * self._sound(density))
 
+    def _isothermal_slips(self, a: Array, b: Array, closing: Array) -> tuple[Array, Array]:
+        """Bounds on both waves' speeds through the cars, by square roots alone: this runs often."""
+        ratio, gap = np.sqrt(b / a), closing * (1 / self.c0)
+        both = 1 / (ratio * (1 + ratio))  # one division for two
+        inverse, half = both * (1 + ratio), gap * (ratio * both) * ratio / 2
+        two_shocks = half + np.sqrt(half * half + ratio)  # √(ρ_middle / a), which fans only lower
+        # That is far too high beside a nearly empty road. There, ln x ≤ 16 (x^(1/16) − 1) helps.
+        root = np.sqrt(np.sqrt(np.sqrt(np.maximum(ratio, inverse))))
+        most = np.maximum(gap, 0.0) + 16 * root - 15
+        back, forth = (
+            np.maximum(np.minimum(r, most), 1.0) for r in (two_shocks, two_shocks * inverse)
+        )
+        return self.c0 * back, self.c0 * forth
+
     def _speed_range(self, left: Array, right: Array) -> tuple[Array, Array]:
         v_left, v_right = self._velocity(left), self._velocity(right)
-        density = self._middle_bound(left[0], right[0], v_left - v_right)
-        back = self._shock_slip(left[0], np.maximum(density, left[0]))
-        forth = self._shock_slip(right[0], np.maximum(density, right[0]))
+        if self.gamma == 1:
+            back, forth = self._isothermal_slips(left[0], right[0], v_left - v_right)
+        else:
+            density = self._middle_bound(left[0], right[0], v_left - v_right)
+            back = self._shock_slip(left[0], np.maximum(density, left[0]))
+            forth = self._shock_slip(right[0], np.maximum(density, right[0]))
         slowest = np.minimum(v_left - back, v_right - self._sound(right[0]))
         return slowest, np.maximum(v_right + forth, v_left + self._sound(left[0]))
 
@@ -176,7 +194,7 @@ class PayneWhitham(SystemModel):
         velocity = (root_left * v_left + root_right * v_right) / (root_left + root_right)
         sound, jump = self._mean_sound(left[0], right[0]), right - left
         slow, fast = velocity - sound, velocity + sound
-        strength = (fast * jump[0] - jump[1]) / (2 * sound)
+        strength = (fast * jump[0] - jump[1]) * (0.5 / sound)
         first = pair(strength, strength * slow)
         middle = left + first
         inner = self._eigenvalues(np.abs(middle[0]), quotient(middle[1], middle[0]))

@@ -62,6 +62,20 @@ class ScalarModel(Law):
         slowest, fastest = self._speed_range(q.min(), q.max())
         return float(max(-slowest, fastest))
 
+    def _or_else(self, q: Array, fallback: Array) -> Array:
+        least, most = self._bounds
+        return q if np.isinf(least) else np.minimum(np.maximum(q, least), most)
+
+    def _where_safe(self, behind: Array, here: Array, ahead: Array, detail: Array) -> Array:
+        # Where the flux changes its bend, a steep profile can settle on the wrong weak solution.
+        shape = self._shape(behind, ahead)
+        if turns := shape.turning_points():
+            low = np.minimum(np.minimum(behind, here), ahead)
+            high = np.maximum(np.maximum(behind, here), ahead)
+        for u in turns:
+            detail = select((low <= u) & (u <= high), 0.0, detail)
+        return detail
+
     def _linear_waves(self, left: Array, right: Array) -> tuple[LinearWave, ...]:
         speed = self.shock_speed(left, right)
         slowest, fastest = self._speed_range(left, right)

@@ -99,8 +99,21 @@ class SystemModel(Law):
         return q[0], self._velocity(q)
 
     def _max_speed(self, q: Array) -> float:
-        slowest, fastest = self._speed_range(q[:, :-1], q[:, 1:])
-        return float(np.maximum(-slowest.min(), fastest.max()))
+        return float(self._edge_speeds(q).max())
+
+    def _primitive(self, q: Array) -> Array:
+        return pair(q[0], self._velocity(q))
+
+    def _admits(self, q: Array) -> Any:
+        return (q[0] > self._bounds[0]) & (q[0] < self._bounds[1])
+
+    def _or_else(self, q: Array, fallback: Array) -> Array:
+        return select(self._admits(q) & (4 * q[0] > fallback[0]), q, fallback)
+
+    def _where_safe(self, behind: Array, here: Array, ahead: Array, detail: Array) -> Array:
+        # Beside a much emptier cell, a small error in the momentum is a huge one in the velocity.
+        low = np.minimum(np.minimum(behind[0], here[0]), ahead[0])
+        return select(4 * low > np.maximum(np.maximum(behind[0], here[0]), ahead[0]), detail, 0.0)
 
     def _backward_flux(self, left: Array, right: Array) -> Array:
         jump, viscous = right - left, 0 * left

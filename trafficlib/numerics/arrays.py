@@ -13,8 +13,19 @@ EPSILON = float(np.finfo(float).eps)
 TINY = 1e-300
 
 
+class Symbolic:
+    """What stands in for an array while the compiled back end traces a formula."""
+
+    paired: Any
+
+
+_READY = np.float64, Symbolic
+
+
 def real(values: ArrayLike) -> Array:
-    return np.asarray(values, dtype=float)
+    # A NumPy scalar is left alone: as an array without axes it would be ten times slower.
+    ready: Any = isinstance(values, _READY)
+    return values if ready else np.asarray(values, dtype=float)  # type: ignore[return-value]
 
 
 def select(condition: Any, if_true: Any, if_false: Any) -> Array:
@@ -24,13 +35,17 @@ def select(condition: Any, if_true: Any, if_false: Any) -> Array:
 
 def pair(first: Any, second: Any) -> Array:
     """The two components of a system, as one array."""
+    for part in (first, second):
+        if isinstance(part, Symbolic):
+            return part.paired(first, second)
     both = np.empty((2, *np.broadcast(first, second).shape))
     both[0], both[1] = first, second
     return both
 
 
 def anywhere(condition: Any) -> bool:
-    return bool(np.any(condition))
+    """Whether a formula's loop must go on. A compiled one always runs to its end."""
+    return isinstance(condition, Symbolic) or bool(np.any(condition))
 
 
 def quotient(numerator: Any, denominator: Any) -> Array:

@@ -35,6 +35,15 @@ class Shape(NamedTuple):
     """Ascending points between which the flux is monotone."""
     joints: tuple[Joint, ...] = ()
 
+    def turning_points(self) -> list[float]:
+        """The joints, if the flux is neither convex nor concave."""
+        kinks = [joint.after - joint.before for joint in self.joints]
+        signs = {
+            *self.bends,
+            *(CONVEX if kink > 0 else CONCAVE for kink in kinks if abs(kink) > 1e-9),
+        }
+        return [joint.u for joint in self.joints] if {CONVEX, CONCAVE} <= signs else []
+
     def arcs(self, slope: Function, low: float, high: float) -> list[Arc]:
         """The arcs that make up [low, high]."""
         # A state within round-off of a kink is on it; otherwise it would start a wave.

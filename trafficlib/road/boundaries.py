@@ -87,9 +87,10 @@ class Ends:
         return self.pad_with(q, width, self.held(t))
 
     def pad_with(self, q: Array, width: int, held: list[Array | None]) -> Array:
+        if self.periodic and width <= q.shape[-1]:
+            return np.concatenate((q[..., -width:], q, q[..., :width]), axis=-1)
         if self.periodic:
-            ghosts = q[..., np.arange(-width, width) % q.shape[-1]]
-            return np.concatenate((ghosts[..., :width], q, ghosts[..., width:]), axis=-1)
+            return q[..., np.arange(-width, q.shape[-1] + width) % q.shape[-1]]
         left, right = held
         padded = np.empty((*q.shape[:-1], q.shape[-1] + 2 * width))
         padded[..., :width] = q[..., :1] if left is None else left[..., None]
@@ -120,11 +121,10 @@ class Ends:
         ends = q[..., [0, -1]]
         return np.concatenate([self.pad(ends, 1, t) for t in np.linspace(0, t_end, 1001)], axis=-1)
 
-    def origins(self, cells: int) -> NDArray[np.intp]:
-        """The cell that each entry of `pad(q, 1, t)` copies; -1 for a state that is held."""
-        first, last = (cells - 1, 0) if self.periodic else (0, cells - 1)
-        left, right = self._given
-        return np.r_[first if left is None else -1, 0:cells, last if right is None else -1]
+    def origins(self, cells: int, width: int = 1) -> NDArray[np.intp]:
+        """The cell that each entry of `pad(q, width, t)` copies; -1 for a state that is held."""
+        held = [None if state is None else real(-1) for state in self._given]
+        return self.pad_with(np.arange(float(cells)), width, held).astype(int)
 
     def _evaluate(self, given: Any, t: float) -> Array | None:
         if given is None:

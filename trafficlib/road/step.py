@@ -1,6 +1,6 @@
 """One time step, as a scheme or a source sees it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,11 @@ from ..numerics.arrays import Array
 from .boundaries import Ends
 
 
+def conservative_update(q: Array, fluxes: Array, ratio: float) -> Array:
+    """Each cell gains what enters it and loses what leaves."""
+    return q - ratio * (fluxes[..., 1:] - fluxes[..., :-1])
+
+
 class Step(NamedTuple):
     t: float
     dt: float
@@ -19,6 +24,8 @@ class Step(NamedTuple):
     ends: Ends
     number: int = 1
     joining: Array | float = 0.0  # the density that ramps add, for a scheme that takes sources
+    barriers: tuple[int, ...] = ()  # edges whose flux will be replaced, at a gate or a section
+    compiled: Any = None  # gives the compiled engine for a law
 
     @property
     def ratio(self) -> float:
@@ -33,8 +40,7 @@ class Step(NamedTuple):
         return self.ends.pad(q, width, self.middle)
 
     def update(self, q: Array, fluxes: Array) -> Array:
-        """The conservative update: each cell gains what enters it and loses what leaves."""
-        return q - self.ratio * (fluxes[..., 1:] - fluxes[..., :-1])
+        return conservative_update(q, fluxes, self.ratio)
 
     def solve_linear(self, behind: Array, here: Array, ahead: Array, values: Array) -> Array:
         """The d with behind·d[i−1] + here·d[i] + ahead·d[i+1] = values[i] in every cell i.

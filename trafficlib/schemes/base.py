@@ -2,9 +2,13 @@
 
 from typing import Any, ClassVar
 
+import numpy as np
+
 from ..models.base import Law
 from ..numerics.arrays import Array
-from ..road.step import Step
+from ..road.step import Step, conservative_update
+
+_BLOCK = 8000  # cells at a time, so that NumPy's temporary arrays stay in the cache
 
 
 class Scheme:
@@ -14,6 +18,9 @@ class Scheme:
     """The order of accuracy on smooth solutions, with dt proportional to dx."""
     cfl_limit: ClassVar[float] = 1.0
     """The greatest stable CFL number; 0 if none is stable."""
+    _ghosts: ClassVar[int] = 1
+    _blends: ClassVar[bool] = False
+    """Whether `flux` is only the first-order part of its fluxes."""
     _has_fluxes: ClassVar[bool] = True
     """Whether its step is nothing but fluxes through the edges, which gates can then limit."""
     _takes_sources: ClassVar[bool] = False
@@ -35,9 +42,40 @@ class Scheme:
 
     def _advance(self, model: Law, q: Array, step: Step) -> tuple[Array, Array]:
         """The state after `step`, and the mean flux through the edges, first to last."""
-        padded = step.pad(q)
-        fluxes = self.flux(model, padded[..., :-1], padded[..., 1:], step.ratio)
-        return step.update(q, fluxes), fluxes
+        padded, ghosts, cells = step.pad(q, self._ghosts), self._ghosts, q.shape[-1]
+        if step.compiled:
+            new, fluxes = step.compiled(model).stencil(padded, step.ratio)
+        elif cells <= 2 * _BLOCK:
+            new, fluxes = self._stencil(model, padded, step.ratio)
+        else:
+            new, fluxes = np.empty_like(q), np.empty((*q.shape[:-1], cells + 1))
+            for a in range(0, cells, _BLOCK):
+                block = self._stencil(model, padded[..., a : a + _BLOCK + 2 * ghosts], step.ratio)
+                new[..., a : a + _BLOCK], fluxes[..., a : a + _BLOCK + 1] = block
+        if self._blends and step.barriers:
+            # The bounds hold beside a flux that is replaced only if its neighbours are plain.
+            edges = np.add.outer(step.barriers, [-1, 0, 1]).ravel()
+            edges = (
+                np.r_[edges % cells, cells - -edges % cells]
+                if step.ends.periodic
+                else edges.clip(0, cells)
+            )
+            left, right = padded[..., edges + ghosts - 1], padded[..., edges + ghosts]
+            fluxes[..., edges] = self.flux(model, left, right, step.ratio)
+            new = step.update(q, fluxes)
+        return new, fluxes
+
+    def _stencil(self, model: Law, padded: Array, ratio: float) -> tuple[Array, Array]:
+        fluxes = self._fluxes(model, padded, ratio)
+        return conservative_update(cut(padded, self._ghosts), fluxes, ratio), fluxes
+
+    def _fluxes(self, model: Law, padded: Array, ratio: float) -> Array:
+        return self.flux(model, padded[..., :-1], padded[..., 1:], ratio)
+
+
+def cut(values: Array, width: int) -> Array:
+    """`values` without `width` entries at each end."""
+    return values[..., width:-width] if width else values
 
 
 def central_flux(model: Law, left: Array, right: Array) -> Array:
