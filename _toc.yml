@@ -37,11 +37,13 @@ parts:
     chapters:
       - file: chapters/beyond/networks
       - file: chapters/beyond/high_resolution
+      - file: chapters/beyond/field_data
   - caption: Reference
     chapters:
       - file: chapters/reference/solver
       - file: chapters/reference/api
       - file: chapters/reference/explorers
+      - file: chapters/reference/data
       - file: chapters/reference/performance
       - file: chapters/reference/figures
       - file: chapters/reference/corrections

@@ -6,7 +6,7 @@ from zipfile import ZipFile
 USE = """
 import sys
 sys.path.insert(0, sys.argv[1])
-sys.modules.update(numba=None, matplotlib=None, ipywidgets=None)  # as if not installed
+sys.modules.update(numba=None, pandas=None, matplotlib=None, ipywidgets=None)  # as if not installed
 import trafficlib as tl
 print(tl.__file__.startswith(sys.argv[1]), tl.solve(tl.Burgers(), tl.Grid(0, 1, 4), 1, 1).t[-1])
 try:

@@ -1,7 +1,11 @@
 """Traffic flow models, their exact solutions and finite volume schemes."""
 
 from . import analysis, schemes
+from .data.calibration import DiagramFit, fit_diagram
+from .data.detectors import detector_faults, read_detectors
+from .data.replay import replay, replay_score
 from .diagrams import (
+    S3,
     Diagram,
     Greenberg,
     Greenshields,
@@ -50,6 +54,7 @@ __all__ = [
     "HLL",
     "LWR",
     "MUSCL",
+    "S3",
     "WENO5",
     "Advection",
     "AwRascle",
@@ -57,6 +62,7 @@ __all__ = [
     "Central",
     "Characteristics",
     "Diagram",
+    "DiagramFit",
     "Diffusion",
     "Downwind",
     "EngquistOsher",
@@ -106,11 +112,16 @@ __all__ = [
     "WaitingCars",
     "Wave",
     "analysis",
+    "detector_faults",
+    "fit_diagram",
     "follow_the_leader",
     "grid_town",
     "junction_flows",
     "linear_riemann",
     "place_cars",
+    "read_detectors",
+    "replay",
+    "replay_score",
     "riemann",
     "schemes",
     "solve",

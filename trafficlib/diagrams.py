@@ -235,6 +235,29 @@ class KernerKonhauser(FittedDiagram):
 
 
 @dataclass(frozen=True)
+class S3(FittedDiagram):
+    """v = v_max / (1 + (ρ/ρ_c)^m)^(2/m), with m = `shape`. The flow peaks at `rho_c`.
+
+    The speed never reaches 0, so `rho_max` is only where the diagram ends: by default at 8 ρ_c.
+    """
+
+    v_max: float
+    rho_c: float
+    shape: float
+    rho_max: float = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        check_fields(self, positive, "v_max", "rho_c", "shape")
+        if self.rho_max is None:
+            object.__setattr__(self, "rho_max", 8 * self.rho_c)
+        check_fields(self, positive, "rho_max")
+
+    def speed(self, density: ArrayLike) -> Array:
+        share = np.maximum(real(density), 0.0) / self.rho_c
+        return self.v_max * (1 + share**self.shape) ** (-2 / self.shape)
+
+
+@dataclass(frozen=True)
 class SpeedLaw(FittedDiagram):
     """Your own relation: `function` gives the speed at each density from 0 to `rho_max`.
 

@@ -95,7 +95,7 @@ def _copy_and_sum(source: Array, target: Array, n: int) -> float:
 
 @lru_cache(maxsize=128)
 def _loops(step_kernel: Any, speed_kernel: Any) -> tuple[Any, Any, Any]:
-    @numba.njit
+    @numba.njit(error_model="numpy")
     def fastest(cells: Array, first: int, edges: int, p: Array, work: Array) -> float:
         speed = 0.0
         for start in range(0, edges, _BLOCK):
@@ -154,7 +154,7 @@ def _loops(step_kernel: Any, speed_kernel: Any) -> tuple[Any, Any, Any]:
             if size == 1:  # as in ScalarModel._max_speed
                 beyond = old[0, ghosts - 1], old[0, ghosts + cells]
                 span[0, 0], span[0, 1] = min(low, min(beyond)), max(high, max(beyond))
-                speed = fastest(span, np.int64(0), np.int64(1), speed_p, work)
+                speed = fastest(span, 0, 1, speed_p, work)
             else:
                 speed = fastest(old, ghosts - 1, cells + 1, speed_p, work)
             dt = fixed if fixed else cfl * dx / speed
