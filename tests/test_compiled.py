@@ -43,7 +43,7 @@ def assert_same(model, grid=GRID, start=None, t_end=0.03, **options):
 
 @pytest.mark.parametrize("model", MODELS, ids=repr)
 def test_the_generated_code_matches_numpy_for_every_pair(model):
-    """Compiling all pairs takes ten minutes, so here the same code is run by the interpreter."""
+    """Compiling all pairs takes minutes, so here the same code is run by the interpreter."""
     grid = tl.Grid(-1, 1, 24)
     padded = model._conserved("initial", initial(model)(tl.Grid(-1, 1, 24 + 38).x))
     for scheme in FORMULAS:

@@ -142,10 +142,13 @@ class Transport(ABC):
             fault = f"density {density[cell]:.13g} is " + (
                 "negative" if low < least else f"over {most:g}"
             )
+            mend = "use a robust scheme such as Godunov()"
+            if finite and high > most and not law._components and law.flux(most) > 0:
+                mend = "cars in this diagram do not stop at rho_max, so use one in which they do"
             raise InstabilityError(
                 f"the solution of {self.scheme!r} broke down at t = {step.t + step.dt:g}, "
                 f"x = {self.grid.x[offset + cell]:g}: {fault if finite else 'not finite'}; "
-                "use a robust scheme such as Godunov(), or pass allow_unstable=True"
+                f"{mend}, or pass allow_unstable=True"
             )
         return density.min(), density.max()
 

@@ -75,7 +75,7 @@ def test_page_is_whole_and_fits_a_phone(browser, site, built_book, source):
             copy.querySelectorAll('pre, code, script, style, .math, .sig').forEach(e => e.remove());
             return copy.textContent;
         }""")
-        for leftover in ("$", "\\", "{eval}", "np.float64", ":::", "**"):
+        for leftover in ("$", "\\", "{eval}", "np.float64", ":::", "**", " | "):
             assert leftover not in prose
         images = page.evaluate(
             "[...document.querySelectorAll('article img')].map(i => [i.naturalWidth, i.alt])"
@@ -128,10 +128,13 @@ def test_every_control_changes_the_picture_from_a_file_and_by_keyboard(browser, 
             for field in explorer.locator("input, select").all():
                 before = image.get_attribute("src")  # a frame's name is a hash of its picture
                 forward = "ArrowRight" if field.get_attribute("type") else "ArrowDown"
-                field.press(forward if field.input_value() == "0" else "Home")
+                start = field.input_value()
+                field.press(forward if start == "0" else "Home")
                 expect(image).not_to_have_attribute("src", before)
                 expect(image).to_have_js_property("complete", True)
                 assert image.evaluate("image => image.naturalWidth") > 0
+                (field.fill if forward == "ArrowRight" else field.select_option)(start)
+                expect(image).to_have_attribute("src", before)
 
 
 def test_first_frame_shows_without_javascript(browser, site):

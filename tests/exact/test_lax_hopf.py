@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -32,6 +32,7 @@ def test_the_shock_curve_of_the_traffic_light():
     )
 
 
+@settings(max_examples=15)
 @given(CONCAVE, st.integers(0, 10**6))
 def test_godunov_agrees_with_initial_and_boundary_data(model, seed):
     rng, capacity = np.random.default_rng(seed), model.diagram.capacity

@@ -1,4 +1,5 @@
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -134,3 +135,8 @@ def test_initial_time_shapes_and_broadcasting():
 def test_bad_problems_are_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_solution_pickles_so_that_a_sweep_can_return_it():
+    exact = pickle.loads(pickle.dumps(tl.riemann(GREENSHIELDS, 1, 0, capacity=0.16)))
+    assert_allclose(exact([-0.1, 0.1], 1), [0.8, 0.2])

@@ -27,3 +27,20 @@ def test_riemann_panels_draw_extreme_states(model, states):
     axes = plots.riemann_panels(tl.riemann(model, *states), t=0.1)
     assert all(np.isfinite(line.get_xydata()).all() for ax in axes for line in ax.lines)
     assert_allclose(axes[2].lines[0].get_ydata()[[0, -1]], states)
+
+
+@pytest.mark.parametrize("right", [(0, 0), (0.3, 0.9), (0.5, 0.3), (0.8, 0)])
+def test_the_phase_plane_joins_the_states_of_a_system(right):
+    exact = tl.riemann(tl.AwRascle(2), (0.5, 0.3), right)
+    lines = plots.riemann_panels(exact, t=0.1)[0].lines
+    for wave, line in zip(exact.waves, lines, strict=False):
+        assert_allclose(line.get_xydata()[[0, -1]], [wave.left, wave.right], atol=1e-12)
+
+
+def test_a_network_map_has_a_segment_for_each_cell():
+    run, ax = (
+        tl.solve_network(tl.grid_town(1, 100, tl.Triangular(20, 5, 0.2), 0.4), 60),
+        plots.panels(),
+    )
+    plots.network_map(ax, run, 60)
+    assert_allclose(ax.collections[1].get_array(), [0.4 / 20 / 0.2] * 80)

@@ -104,3 +104,8 @@ def test_refusals(options, message):
             initial=0.3,
             t_end=1,
         )
+
+
+def test_a_diagram_whose_cars_never_stop_is_named_as_the_cause():
+    with pytest.raises(tl.InstabilityError, match="do not stop at rho_max"):
+        tl.solve(tl.LWR(tl.S3(1, 0.2, 3)), GRID, 0.2, 1, gates=[tl.Gate(0, 0)])

@@ -78,7 +78,6 @@ def test_muscl_is_tvd_for_advection(scheme, u):
     assert np.diff(total_variation(run.u, periodic=True))[0] < 1e-13
 
 
-@pytest.mark.parametrize("scheme", BOTH, ids=repr)
 @pytest.mark.parametrize(
     "model",
     [
@@ -88,7 +87,7 @@ def test_muscl_is_tvd_for_advection(scheme, u):
     ],
     ids=repr,
 )
-def test_second_order_with_sources(scheme, model):
+def test_second_order_with_sources(model):
     def density(scheme, cells):
         initial = sine if model is GREENSHIELDS else lambda x: (sine(x), 0.6)
         options = {
@@ -101,10 +100,12 @@ def test_second_order_with_sources(scheme, model):
 
     reference = density(tl.WENO5(), 1600)
     assert abs(reference - density(tl.Richtmyer(), 1600)).mean() < 1e-5
-    a, b = (
-        abs(density(scheme, n) - reference.reshape(n, -1).mean(axis=1)).mean() for n in (100, 400)
-    )
-    assert np.log2(a / b) / 2 > 1.85
+    for scheme in BOTH:
+        a, b = (
+            abs(density(scheme, n) - reference.reshape(n, -1).mean(axis=1)).mean()
+            for n in (100, 400)
+        )
+        assert np.log2(a / b) / 2 > 1.85
 
 
 @pytest.mark.parametrize("scheme", BOTH, ids=repr)

@@ -1,5 +1,7 @@
 """The Riemann problem: two constant states that meet at x = 0."""
 
+from typing import Any
+
 import numpy as np
 
 from ..errors import require
@@ -21,7 +23,7 @@ class RiemannSolution(Solution):
 
     def __init__(self, model: Model, left: State, right: State, capacity: float | None) -> None:
         require("model", model, Model, "LWR(Greenshields()) or Burgers()")
-        self.model, self.left, self.right = model, left, right
+        self.model, self.left, self.right, self._capacity = model, left, right, capacity
         states = single_state(model, "left", left), single_state(model, "right", right)
         self.waves, self._profile = model._riemann(*states)
         if capacity is not None:
@@ -30,6 +32,9 @@ class RiemannSolution(Solution):
             if self._count(real(0), real(1)) > checked_capacity("capacity", capacity):
                 law, (behind, ahead) = section_law(model.diagram), map(float, states)
                 self.waves, self._profile = bottleneck_waves(law, law, behind, ahead, capacity)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RiemannSolution, (self.model, self.left, self.right, self._capacity)
 
     def __repr__(self) -> str:
         kinds = ", ".join(wave.kind for wave in self.waves) or "no waves"
