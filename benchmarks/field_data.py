@@ -35,10 +35,8 @@ def replays(folder: Path) -> None:
     readings = tl.read_detectors(folder / "i15" / "i15_week.csv")
     ends = 288.84 * MILE, 289.34 * MILE
     outer = np.isclose(readings["position"].to_numpy()[:, None], ends).any(axis=1)
-    known, unseen = (
-        readings[outer & (readings["time"] < 2 * DAY)],
-        readings[readings["time"] >= 2 * DAY],
-    )
+    known = readings[outer & (readings["time"] < 2 * DAY)]
+    unseen = readings[readings["time"] >= 2 * DAY]
     triangle, s3, line = (
         tl.fit_diagram(kind, known["density"], known["speed"], bins=20).diagram
         for kind in (tl.Triangular, tl.S3, tl.Greenshields)

@@ -230,10 +230,8 @@ class SectionedRoad(Transport):
             fluxes[part.start : part.stop + 1] = within
         for i in range(0 if self.ends.periodic else 1, len(laws)):
             edge = self._parts[i].start
-            demand, supply = (
-                laws[i - 1].diagram.demand(q[edge - 1]),
-                laws[i].diagram.supply(q[edge]),
-            )
+            demand = laws[i - 1].diagram.demand(q[edge - 1])
+            supply = laws[i].diagram.supply(q[edge])
             fluxes[edge] = min(demand, supply)
         if self.ends.periodic:
             fluxes[-1] = fluxes[0]

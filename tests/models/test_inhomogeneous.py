@@ -23,10 +23,8 @@ def test_lane_drop_in_closed_form():
 def test_runs_conserve_stay_in_bounds_and_match_the_exact_solution(behind, ahead, a, b, scheme):
     model, grid = tl.InhomogeneousLWR([behind, ahead], [0]), tl.Grid(-1, 1, 200)
     left, right = a * behind.rho_max, b * ahead.rho_max
-    exact, run = (
-        tl.riemann(model, left, right),
-        tl.solve(model, grid, jump(left, right), 0.5, scheme=scheme),
-    )
+    exact = tl.riemann(model, left, right)
+    run = tl.solve(model, grid, jump(left, right), 0.5, scheme=scheme)
     assert np.all(np.diff(np.ravel([wave.speeds for wave in exact.waves])) >= -1e-9)
     assert np.all((run.u >= 0) & (run.u <= np.where(grid.x < 0, behind.rho_max, ahead.rho_max)))
     assert np.diff(run.u.sum(axis=1))[0] * grid.dx == pytest.approx(

@@ -38,9 +38,7 @@ def test_the_phase_plane_joins_the_states_of_a_system(right):
 
 
 def test_a_network_map_has_a_segment_for_each_cell():
-    run, ax = (
-        tl.solve_network(tl.grid_town(1, 100, tl.Triangular(20, 5, 0.2), 0.4), 60),
-        plots.panels(),
-    )
+    run = tl.solve_network(tl.grid_town(1, 100, tl.Triangular(20, 5, 0.2), 0.4), 60)
+    ax = plots.panels()
     plots.network_map(ax, run, 60)
     assert_allclose(ax.collections[1].get_array(), [0.4 / 20 / 0.2] * 80)

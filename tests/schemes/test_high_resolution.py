@@ -119,10 +119,8 @@ def test_systems_pass_a_gate(scheme, model):
 
 @pytest.mark.parametrize("scheme", [tl.Godunov(), tl.WENO5()], ids=repr)
 def test_a_long_road_in_blocks_equals_a_short_one(scheme):
-    tile, options = (
-        np.random.default_rng(0).random(100),
-        {"scheme": scheme, "boundary": tl.Periodic()},
-    )
+    tile = np.random.default_rng(0).random(100)
+    options = {"scheme": scheme, "boundary": tl.Periodic()}
     short, long = (
         tl.solve(GREENSHIELDS, tl.Grid(0, 100 * k, 100 * k), np.tile(tile, k), 3, **options)
         for k in (1, 173)

@@ -40,10 +40,8 @@ def replay(model: Law, readings: Any, upstream: float, downstream: float, *, cel
         readings.pivot(index="time", columns="position", values=v) for v in ("speed", "density")
     )
     stations = speed.columns.to_numpy()
-    first, last = (
-        _station(stations, "upstream", upstream),
-        _station(stations, "downstream", downstream),
-    )
+    first = _station(stations, "upstream", upstream)
+    last = _station(stations, "downstream", downstream)
     between = stations[(stations - first) * (stations - last) < 0]
     if not between.size or not np.isfinite(step := interval(readings)):
         raise ValueError(
@@ -55,11 +53,9 @@ def replay(model: Law, readings: Any, upstream: float, downstream: float, *, cel
     )  # time, quantity, end
     sound: Any = (ends >= 0).all(axis=(1, 2))
     ends[:, 0] = np.clip(ends[:, 0], model._bounds[0], model._jam_density(grid, 0) * (1 - 1e-9))
-    times, predicted, road = (
-        speed.index.to_numpy(),
-        np.full((len(speed), between.size), np.nan),
-        None,
-    )
+    times = speed.index.to_numpy()
+    predicted = np.full((len(speed), between.size), np.nan)
+    road = None
     for i in np.flatnonzero(sound):
         if road is None or not sound[i - 1] or times[i] - times[i - 1] > 1.5 * step:
             road = np.array([np.interp(grid.x, grid.edges[[0, -1]], values) for values in ends[i]])

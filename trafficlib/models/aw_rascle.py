@@ -117,10 +117,8 @@ class AwRascle(SystemModel):
 
     def _first_speed(self, left: Any, middle: Any) -> tuple[Array, Array, Array]:
         """The Rankine-Hugoniot speed between two states of a 1-wave, and λ₁ at each."""
-        before, after = (
-            self._eigenvalues(left[0], left[1])[0],
-            self._eigenvalues(middle[0], middle[1])[0],
-        )
+        before = self._eigenvalues(left[0], left[1])[0]
+        after = self._eigenvalues(middle[0], middle[1])[0]
         rise = middle[0] - left[0]
         chord = left[1] + middle[0] * quotient(middle[1] - left[1], rise)
         return select(np.abs(rise) <= 1e-5 * left[0], (before + after) / 2, chord), before, after

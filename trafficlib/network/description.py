@@ -125,10 +125,8 @@ class Network:
         if isinstance(node, Exit):
             limits = dict.fromkeys(into, node.capacity)
         elif isinstance(node, Junction):
-            self._rules[node.name], limits = (
-                self._junction_rules(node, title, into, out),
-                node.signals,
-            )
+            self._rules[node.name] = self._junction_rules(node, title, into, out)
+            limits = node.signals
         for name, limit in limits.items():
             label = f"the limit on road {name!r} at {title}"
             self._limits[name] = limit if callable(limit) else checked_capacity(label, limit)

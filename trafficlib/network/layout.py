@@ -90,10 +90,8 @@ class Junctions:
         sent, supply = np.append(demand, 0.0), np.append(supply, 0.0)
         passing = sent_flows(sent[self._into], supply[self._out], self._turning, self._priority)
         received = np.zeros_like(supply)
-        sent[self._into], received[self._out] = (
-            passing,
-            np.einsum("in,ion->on", passing, self._turning),
-        )
+        sent[self._into] = passing
+        received[self._out] = np.einsum("in,ion->on", passing, self._turning)
         return sent[:-1], received[:-1]
 
 

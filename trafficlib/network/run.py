@@ -134,11 +134,9 @@ def solve_network(
     size, roads = int(cells.counts.sum()), len(cells.roads)
     check_frames(len(saved), size + 2 * roads)
     times, stops = _step_times(saved, t_end, cells.crossing_time(), size)
-    schedules, junctions, diagrams = (
-        Schedules(network, cells, times),
-        Junctions(network, cells),
-        cells.diagrams(),
-    )
+    schedules = Schedules(network, cells, times)
+    junctions = Junctions(network, cells)
+    diagrams = cells.diagrams()
     grids = [
         Grid(0, length, count) for length, count in zip(cells.lengths, cells.counts, strict=True)
     ]
@@ -152,10 +150,8 @@ def solve_network(
             LWR(cells.roads[i].diagram), grids[i], data, f"initial[{name!r}]"
         )
 
-    width, jam = (
-        cells.spread(cells.lengths / cells.counts),
-        cells.spread([r.diagram.rho_max for r in cells.roads]),
-    )
+    width = cells.spread(cells.lengths / cells.counts)
+    jam = cells.spread([r.diagram.rho_max for r in cells.roads])
     free_time = width / cells.spread([road.diagram.speed(0) for road in cells.roads])
     demand, supply, inflow, outflow = np.zeros((4, size))
     start, counts, queues = density.copy(), np.zeros((2, roads)), np.zeros(len(schedules.origins))
@@ -166,10 +162,8 @@ def solve_network(
             for step in range(first, last):
                 dt = times[step + 1] - times[step]
                 for part, diagram in diagrams:
-                    demand[part], supply[part] = (
-                        diagram.demand(density[part]),
-                        diagram.supply(density[part]),
-                    )
+                    demand[part] = diagram.demand(density[part])
+                    supply[part] = diagram.supply(density[part])
                 inflow[1:] = np.minimum(demand[:-1], supply[1:], out=outflow[:-1])
                 room = supply[cells.first]
                 sent, received = junctions.flows(schedules.limited(step, demand[cells.last]), room)

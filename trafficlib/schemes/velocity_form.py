@@ -139,10 +139,8 @@ class VelocityRichtmyer(VelocityScheme):
         flux, source, ratio = terms.with_pressure(u), terms.source(u, joining), terms.step.ratio
         rest = terms.viscosity(u) + (source + _ahead(source)) / 2
         half = (u + _ahead(u) - ratio * (_ahead(flux) - flux) + rest) / 2
-        edge, source = (
-            terms.with_pressure(half),
-            terms.source(half, (joining + _ahead(joining)) / 2),
-        )
+        edge = terms.with_pressure(half)
+        source = terms.source(half, (joining + _ahead(joining)) / 2)
         rest = terms.viscosity(half) + (source + _behind(source)) / 2
         return u - ratio * (edge - _behind(edge)) + rest, edge
 
