@@ -28,24 +28,35 @@ def positive(name: str, value: Any) -> float:
     return finite(name, value)
 
 
+def whole(name: str, value: Any) -> int:
+    if not positive(name, value).is_integer():
+        raise ValueError(f"{name} must be a whole number, not {value!r}")
+    return int(value)
+
+
 def non_negative(name: str, value: Any) -> float:
     if finite(name, value) < 0:
         raise ValueError(f"{name} must be 0 or more, not {value!r}")
     return finite(name, value)
 
 
-def finite_array(name: str, values: Any) -> Array:
-    """A float copy of `values`, provided every entry is a finite number."""
+def number_array(name: str, values: Any) -> Array:
+    """A float copy of `values`, provided every entry is a real number."""
     try:
         array = np.array(values)
     except ValueError:
         raise ValueError(f"{name} has rows of different lengths; make them equal") from None
     if array.dtype.kind not in "biuf":
         raise ValueError(f"{name} must hold real numbers, not {values!r:.60}")
+    return array.astype(float, copy=False)
+
+
+def finite_array(name: str, values: Any) -> Array:
+    array = number_array(name, values)
     if not np.isfinite(array).all():
         bad = array[~np.isfinite(array)][0]
         raise ValueError(f"{name} holds {bad}; replace it with a finite number")
-    return array.astype(float, copy=False)
+    return array
 
 
 def require(name: str, value: Any, kind: Any, example: str) -> None:

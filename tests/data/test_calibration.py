@@ -81,3 +81,11 @@ def test_replay_skips_faults_and_takes_systems():
     assert_allclose(prediction["predicted"], [100, 100, np.nan, 100, 100])
     with pytest.raises(ValueError, match="nearest is 2"):
         tl.replay(tl.LWR(LANE), table, 0, 2.3)
+
+
+@pytest.mark.parametrize(("column", "value"), [("speed", 0), ("flow", -1), ("flow", np.nan)])
+def test_replay_skips_every_kind_of_fault_also_where_the_density_is_given(column, value):
+    table = readings(tl.LWR(LANE))[:15].copy()
+    table.loc[6, column] = value
+    prediction = tl.replay(tl.LWR(LANE), table, 0, 2)
+    assert_allclose(prediction[["predicted", "interpolated"]].T, [[100, 100, np.nan, 100, 100]] * 2)

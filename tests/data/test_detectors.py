@@ -1,4 +1,4 @@
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 
 import numpy as np
 import pytest
@@ -117,6 +117,8 @@ def test_explicit_columns_units_and_conventions(read):
         (timed("time", "13/02/2024", "02/13/2024"), "row 4.*one order"),
         (timed("time", "2024-02-28", "2024-02-30"), "row 4.*not a date"),
         (HEADER.replace(",", ";") + "1,500;0;100;60\n", "row 2.*decimal="),
+        (timed("time", "0:00", "noon"), "row 4.*not a time of day"),
+        (b"\xd0\xcf\x11\xe0", "old or protected Excel"),
         (HEADER, "no readings"),
         ("", "no column"),
         (b"PK\x03\x04 not a workbook", "no readable"),
@@ -125,6 +127,22 @@ def test_explicit_columns_units_and_conventions(read):
 def test_what_needs_a_guess_is_refused_with_row_and_cause(read, content, message):
     with pytest.raises(ValueError, match=message):
         read(content)
+
+
+def test_a_time_of_day_in_two_columns_is_not_counted_twice(read):
+    content = timed("date,time", "2024-03-01 00:00,00:00", "2024-03-01 00:05,00:05")
+    with pytest.raises(ValueError, match=r"both hold a time of day.*'time': 'date'"):
+        read(content)
+    assert_allclose(read(content, columns={"time": "date"}), EXPECTED)
+
+
+def test_xlsx_durations(tmp_path):
+    book = Workbook()
+    book.active.append(["milepost", "time", "flow_veh_5min", "speed_mph"])
+    for x, t, q, v in np.loadtxt(LINES[1:], delimiter=",").tolist():
+        book.active.append([x, timedelta(days=1, minutes=t), q, v])
+    book.save(tmp_path / "readings.xlsx")
+    assert_allclose(tl.read_detectors(tmp_path / "readings.xlsx")["time"] - 86400, [0, 0, 300, 300])
 
 
 def test_faults_are_reported_and_kept(read):

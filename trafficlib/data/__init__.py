@@ -12,3 +12,8 @@ def import_pandas() -> Any:
             "detector data needs pandas; install trafficlib as '.[data]'"
         ) from None
     return pandas
+
+
+def require_table(name: str, table: Any, columns: list[str], maker: str) -> None:
+    if not isinstance(table, import_pandas().DataFrame) or not set(columns) <= set(table.columns):
+        raise ValueError(f"{name} must be a DataFrame with the columns {columns}, as from {maker}")

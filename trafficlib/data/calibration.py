@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
 from ..diagrams import S3, Diagram, Greenberg, Greenshields, KernerKonhauser, Triangular
-from ..errors import finite_array, positive
+from ..errors import finite_array, whole
 from ..numerics.arrays import Array
 
 # Starting values, from a high speed and a guess at the critical density.
@@ -51,7 +51,7 @@ def fit_diagram(
     """
     names = {known.__name__.lower(): known for known in _STARTS}
     family = names.get(kind.lower().replace("-", "")) if isinstance(kind, str) else kind
-    if family not in _STARTS:
+    if family not in list(_STARTS):
         raise ValueError(
             f"kind must be one of {[known.__name__ for known in _STARTS]}, not {kind!r}"
         )
@@ -73,7 +73,7 @@ def fit_diagram(
         )
     weights = np.ones(rho.size)
     if bins is not None:
-        edges = np.linspace(rho.min(), rho.max(), int(positive("bins", bins)) + 1)
+        edges = np.linspace(rho.min(), rho.max(), whole("bins", bins) + 1)
         index = np.searchsorted(edges[1:-1], rho)
         weights = 1 / np.bincount(index)[index]
     roots = np.sqrt(weights / weights.mean())

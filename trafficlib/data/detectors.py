@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..numerics.arrays import Array
-from . import import_pandas
+from . import import_pandas, require_table
 from .cells import Column, decimal_mark
 from .columns import EXAMPLES, factor, recognise, words
 from .files import Rows, open_table
@@ -83,14 +83,8 @@ def detector_faults(readings: Any) -> Any:
     A fault is a missing or negative value, zero speed with positive flow, or a gap. A gap is listed
     once, at its start, where a station misses a reading at the usual interval of all stations.
     """
+    kinds = faulty_values(readings)
     pd, places = import_pandas(), readings[["position", "time"]]
-    measured = readings[MEASURED]
-    stalled = (readings["speed"] == 0) & (readings["flow"] > 0)
-    kinds = {
-        "missing value": measured.isna().any(axis=1) & ~stalled,
-        "negative value": (measured < 0).any(axis=1),
-        "zero speed with positive flow": stalled,
-    }
     found = [places[where].assign(fault=kind) for kind, where in kinds.items()]
     if np.isfinite(step := interval(readings)):
         stations, times = places["position"].unique(), places["time"]
@@ -102,6 +96,18 @@ def detector_faults(readings: Any) -> Any:
         before = ordered[ordered["time"].diff(-1) < -1.5 * step]
         found.append(before.assign(time=before["time"] + step, fault="gap"))
     return pd.concat(found).sort_values(["time", "position"], ignore_index=True)
+
+
+def faulty_values(readings: Any) -> dict[str, Any]:
+    """For each kind of fault within a reading, which rows have it."""
+    require_table("readings", readings, ["position", "time", *MEASURED], "read_detectors")
+    measured = readings[MEASURED]
+    stalled = (readings["speed"] == 0) & (readings["flow"] > 0)
+    return {
+        "missing value": measured.isna().any(axis=1) & ~stalled,
+        "negative value": (measured < 0).any(axis=1),
+        "zero speed with positive flow": stalled,
+    }
 
 
 def interval(readings: Any) -> float:
@@ -179,6 +185,11 @@ def _calendar_seconds(
     moments = date.moments(dayfirst)
     start = moments.min().normalize()
     seconds = (moments - start).total_seconds().to_numpy()
+    if time is not None and (seconds % 86400).any():
+        raise ValueError(
+            f"the columns {date.name!r} and {time.name!r} both hold a time of day; "
+            f"choose with columns={{'time': {date.name!r}}}"
+        )
     return seconds + (time.clock_seconds() if time else 0), start.tz_localize(None)
 
 

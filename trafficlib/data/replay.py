@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import finite, positive, require
+from ..errors import finite, positive
 from ..models.base import Law
 from ..numerics.arrays import Array, real
 from ..road.boundaries import Inflow
 from ..road.grid import Grid
 from ..solver import solve
-from . import import_pandas
-from .detectors import interval
+from . import import_pandas, require_table
+from .detectors import faulty_values, interval
 
 
 def replay(model: Law, readings: Any, upstream: float, downstream: float, *, cells: int = 8) -> Any:
@@ -32,14 +32,11 @@ def replay(model: Law, readings: Any, upstream: float, downstream: float, *, cel
         A DataFrame with ``position`` and ``time``, and three speeds: ``measured``, ``predicted``,
         and ``interpolated`` in a straight line between the two stations.
     """
-    pd = import_pandas()
-    require("readings", readings, pd.DataFrame, "the result of read_detectors")
+    faulty = np.any(list(faulty_values(readings).values()), axis=0)
     if not isinstance(model, Law) or not model._has_cars:
         raise ValueError(f"model must be a traffic model such as LWR(diagram), not {model!r}")
-    speed, density = (
-        readings.pivot(index="time", columns="position", values=v) for v in ("speed", "density")
-    )
-    stations = speed.columns.to_numpy()
+    table = readings.assign(sound=1.0 - faulty).pivot(index="time", columns="position")
+    stations, times = table["speed"].columns.to_numpy(), table.index.to_numpy()
     first = _station(stations, "upstream", upstream)
     last = _station(stations, "downstream", downstream)
     between = stations[(stations - first) * (stations - last) < 0]
@@ -48,27 +45,25 @@ def replay(model: Law, readings: Any, upstream: float, downstream: float, *, cel
             f"a replay needs a station between {first:g} and {last:g}, and two or more times"
         )
     grid, shares = Grid(0, abs(last - first), cells), (between - first) / (last - first)
-    ends = real([density[[first, last]], speed[[first, last]]]).transpose(
-        1, 0, 2
-    )  # time, quantity, end
-    sound: Any = (ends >= 0).all(axis=(1, 2))
-    ends[:, 0] = np.clip(ends[:, 0], model._bounds[0], model._jam_density(grid, 0) * (1 - 1e-9))
-    times = speed.index.to_numpy()
-    predicted = np.full((len(speed), between.size), np.nan)
-    road = None
+    density, speed, trusted = (real(table[v][[first, last]]) for v in ("density", "speed", "sound"))
+    density = np.clip(density, model._bounds[0], model._jam_density(grid, 0) * (1 - 1e-9))
+    sound: Any = (trusted == 1).all(axis=1)
+
+    predicted, road = np.full((times.size, between.size), np.nan), None
     for i in np.flatnonzero(sound):
+        ends = real([density[i], speed[i]])
         if road is None or not sound[i - 1] or times[i] - times[i - 1] > 1.5 * step:
-            road = np.array([np.interp(grid.x, grid.edges[[0, -1]], values) for values in ends[i]])
-        road, speeds = _interval(model, grid, road, ends[i], step / 3600)
+            road = real([np.interp(grid.x, grid.edges[[0, -1]], values) for values in ends])
+        road, speeds = _interval(model, grid, road, ends, step / 3600)
         predicted[i] = np.interp(shares * grid.end, grid.x, speeds)
-    straight = np.where(sound[:, None], ends[:, 1] @ [1 - shares, shares], np.nan)
-    table = {
-        "measured": speed[between].to_numpy(),
+    columns = {
+        "position": np.tile(between, times.size),
+        "time": np.repeat(times, between.size),
+        "measured": real(table["speed"][between]),
         "predicted": predicted,
-        "interpolated": straight,
+        "interpolated": np.where(sound[:, None], speed @ [1 - shares, shares], np.nan),
     }
-    places = {"position": np.tile(between, len(times)), "time": np.repeat(times, between.size)}
-    return pd.DataFrame(places | {name: values.ravel() for name, values in table.items()})
+    return import_pandas().DataFrame({name: values.ravel() for name, values in columns.items()})
 
 
 def replay_score(prediction: Any, congested_below: float) -> Any:
@@ -77,6 +72,7 @@ def replay_score(prediction: Any, congested_below: float) -> Any:
     The rows are ``overall``, and ``congested`` for measured speeds under `congested_below`.
     Readings without a positive measured speed, or without a prediction, do not count.
     """
+    require_table("prediction", prediction, ["measured", "predicted", "interpolated"], "replay")
     pd, limit = import_pandas(), positive("congested_below", congested_below)
     usable = prediction[prediction["measured"] > 0].dropna()
     rows = {}
