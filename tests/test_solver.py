@@ -112,6 +112,12 @@ def test_the_step_covers_a_wave_from_the_boundary_into_a_standing_road(model, de
     assert run.exited[-1] == pytest.approx(0.25 * (delay or 0), abs=1e-12)
 
 
+def test_an_extrapolated_end_keeps_a_straight_profile_exact():
+    grid = tl.Grid(0, 1, 20)
+    run = tl.solve(tl.Advection(1), grid, grid.x, 0.1, boundary=tl.Extrapolated())
+    assert_allclose(run.u[-1], grid.x - 0.1, atol=1e-12)
+
+
 def test_a_road_at_critical_density_runs():
     run = solve(0.5, t_end=1e6)
     assert run.t[-1] == 1e6
@@ -163,6 +169,13 @@ def test_greenberg_runs_beside_a_nearly_empty_road_and_refuses_an_empty_one(sche
         ({"boundary": tl.Inflow(2)}, "Inflow state has density 2"),
         ({"boundary": tl.Inflow((0.1, 1))}, "one number"),
         ({"boundary": tl.Inflow(lambda t: 4 * t)}, "Inflow state at t = 0.2"),
+        ({"boundary": tl.Inflow(lambda t: "jam" if t > 0.2 else 0)}, "Inflow state must hold real"),
+        ({"boundary": (tl.Outflow(),) * 3}, "3 entries"),
+        ({"boundary": tl.Equilibrium()}, "needs a system with a diagram"),
+        ({"boundary": tl.Extrapolated(), "grid": tl.Grid(0, 1, 3)}, "at least 4 cells"),
+        ({"backend": "gpu"}, "'numpy' or 'numba'"),
+        ({"scheme": tl.schemes.PlatoonFront()}, "NightTime"),
+        ({"scheme": tl.schemes.VelocityUpwind()}, "for PayneWhitham"),
         ({"sources": tl.Diffusion(1)}, r"\[Diffusion"),
     ],
 )

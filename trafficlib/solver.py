@@ -13,7 +13,7 @@ from .numerics.arrays import Array, evaluate
 from .progress import Progress, reporter
 from .result import Run
 from .road.boundaries import Boundary, Ends, Outflow
-from .road.feeds import Ramp, WaitingCars
+from .road.feeds import Feed, Ramp, WaitingCars
 from .road.gate import Gate
 from .road.grid import Grid
 from .road.sources import Source
@@ -75,17 +75,10 @@ def solve(
         require("each of gates", gate, Gate, "Gate(x=0, capacity=0.1)")
     require("sources", sources, Sequence, "[Diffusion(0.01)]")
     for source in sources:
-        require(
-            "each of sources",
-            source,
-            Source | Ramp | WaitingCars,
-            "Ramp(x, width, flow) or Diffusion(0.01)",
-        )
+        require("each of sources", source, Source | Ramp | WaitingCars, "Ramp(x, width, flow)")
     t_end = non_negative("t_end", t_end)
     times = save_times(save_at, t_end)
-    fed = sum(
-        any(isinstance(s, kind) for s in sources) for kind in (Ramp | WaitingCars, WaitingCars)
-    )
+    fed = Feed.rows(sources)
     check_frames(len(times), grid.cells * (int(np.prod(model._components)) + fed))
     frames = np.empty((*model._components, len(times), grid.cells))
     kind = SectionedRoad if isinstance(model, InhomogeneousLWR) else UniformRoad

@@ -71,14 +71,8 @@ class Pace:
         road, left = self._road, self._max_steps - self.steps
         clock = real([t, self._clock_error, *road.crossed])
         limit = np.inf if road.lax or self._fixed is None else self._limit * (1 + 1e-12)
-        rules = [
-            stop,
-            self._grid.dx,
-            self._cfl,
-            self._fixed or 0,
-            limit,
-            (self._t_end - t) / max(left, 1),
-        ]
+        shortest = (self._t_end - t) / max(left, 1)
+        rules = [stop, self._grid.dx, self._cfl, self._fixed or 0, limit, shortest]
         q, steps = road.march(q, clock, rules)
         self.steps, self._clock_error, road.crossed = self.steps + steps, clock[1], clock[2:]
         return q, float(clock[0])

@@ -40,12 +40,11 @@ def sweep(
         index: {name: axes[name][i] for name, i in zip(axes, index, strict=True)}
         for index in np.ndindex(results.shape)
     }
-    futures = (
-        {executor.submit(function, **case): i for i, case in cases.items()} if executor else {}
-    )
-    finished = (
-        ((futures[f], f) for f in as_completed(futures)) if executor else ((i, None) for i in cases)
-    )
+    futures: dict[Any, Any] = {}
+    finished: Iterable[Any] = ((index, None) for index in cases)
+    if executor:
+        futures = {executor.submit(function, **case): index for index, case in cases.items()}
+        finished = ((futures[future], future) for future in as_completed(futures))
     try:
         with reporter("sweeping", progress) as report:
             for done, (index, future) in enumerate(finished, start=1):

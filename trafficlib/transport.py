@@ -43,7 +43,7 @@ class Transport(ABC):
             raise ValueError(f"{scheme!r} has no flux that a gate could limit; use Godunov()")
         self.sources = [source for source in sources if isinstance(source, Source)]
         for source in self.sources:
-            source._check(model, grid)
+            source._check(model)
         if not scheme._takes_sources:
             self.sources += built_in_sources(model)
         # Functions of time that may jump.
@@ -220,12 +220,8 @@ class SectionedRoad(Transport):
             law._states(f"at t = {step.t:g}, the section whose diagram has changed", q[part].max())
             sides = outer[0] if i == 0 else Outflow(), outer[1] if law is laws[-1] else Outflow()
             size = part.stop - part.start
-            barriers = (
-                0,
-                size,
-                *(e - part.start for e in step.barriers if 0 < e - part.start < size),
-            )
-            inside = step._replace(ends=Ends(law, sides), barriers=barriers)
+            gates = (e - part.start for e in step.barriers if part.start < e < part.stop)
+            inside = step._replace(ends=Ends(law, sides), barriers=(0, size, *gates))
             _, within = self.scheme._advance(law, q[part], inside)
             fluxes[part.start : part.stop + 1] = within
         for i in range(0 if self.ends.periodic else 1, len(laws)):

@@ -99,11 +99,8 @@ def _through_run(run: Run, starts: Array) -> Array:
     # The front car would otherwise follow the faint tail that numerical diffusion sends ahead.
     first = (behind[0, -1] - places[0] <= slack) & (not run._periodic)
     paths = np.where(first, np.minimum(paths, starts + run.velocity.max() * elapsed), paths)
-    return (
-        paths
-        if run._periodic
-        else np.where(abs(paths - edges.mean()) <= length / 2 * (1 + 1e-9), paths, np.nan)
-    )
+    on_road = run._periodic | (abs(paths - edges.mean()) <= length / 2 * (1 + 1e-9))
+    return np.where(on_road, paths, np.nan)
 
 
 def _joined_behind(run: Run, frame: int, before: Array) -> Array:

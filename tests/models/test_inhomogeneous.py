@@ -65,3 +65,12 @@ def test_refusals():
         tl.InhomogeneousLWR([WIDE, NARROW])
     with pytest.raises(ValueError, match="finite free speed"):
         tl.InhomogeneousLWR([tl.Greenberg()])
+
+
+def test_a_cell_centred_on_a_change_has_the_speed_of_the_section_that_moves_it():
+    model = tl.InhomogeneousLWR([tl.Triangular(1, 1, 1), tl.Triangular(2, 1, 1)], changes_at=[0])
+    for cells in range(3, 60, 2):
+        grid = tl.Grid(-1, 1, cells)
+        run = tl.solve(model, grid, 0.1, t_end=0.01)
+        leaving = [run.count(x)[-1] / 0.01 for x in grid.edges[1:]]  # one step, in free flow
+        assert_allclose(run.flow[0], leaving)

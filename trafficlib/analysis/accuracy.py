@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ def _averages(grid: Grid, exact: Exact, t: float) -> Array:
 
 
 def _distance(run: Run, averages: Array, norm: float, field: str) -> float:
-    if isinstance(norm, str) or not norm >= 1:
+    if not (isinstance(norm, Real) and float(norm) >= 1):
         raise ValueError(f"norm must be a number from 1 to np.inf, not {norm!r}")
     fields = ["density", "velocity"] if run.model._components else ["density"]
     if field not in fields:

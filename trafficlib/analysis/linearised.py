@@ -27,10 +27,9 @@ def amplification_matrix(
     own. It is measured from the scheme's own step, to about ten digits, and includes the model's
     relaxation and viscosity. The mode grows if an eigenvalue has a modulus above 1.
     """
-    require("model", model, Law, "PayneWhitham(c0=15)")
+    fastest = _fastest(model, state)
     base = np.atleast_1d(single_state(model, "state", state))
     dx, dt = positive("dx", dx), positive("dt", dt)
-    fastest = model._max_speed(model._conserved("state", state)[..., None] * np.ones(2))
     spread = np.sqrt(getattr(model, "viscosity", 0) * dt / base[0]) if model._components else 0
     reach = 8 + int(40 * min((fastest * dt + spread) / dx, 1e3))  # implicit steps have long tails
     offsets = np.arange(-reach, reach + 1.0)
@@ -63,14 +62,18 @@ def stability_limit(model: Law, scheme: Scheme, state: State, dx: float) -> floa
         growth = np.abs(np.linalg.eigvals(matrices)).max(axis=-1) - 1
         return bool((growth > 1e-10 + 1e-9 * theta**2).any())
 
-    require("model", model, Law, "PayneWhitham(c0=15)")
-    q = model._conserved("state", single_state(model, "state", state))
-    crossing = positive("dx", dx) / (model._max_speed(q[..., None] * np.ones(2)) or 1.0)
+    crossing = positive("dx", dx) / (_fastest(model, state) or 1.0)
     trials = crossing * 10.0 ** np.arange(-3, 2.1, 0.5)
     first = next((i for i, dt in enumerate(trials) if unstable(dt)), None)
     if first is None or first == 0:
         return np.inf if first is None else 0.0
     return float(bisect(unstable, trials[first - 1], trials[first], halvings=26))
+
+
+def _fastest(model: Law, state: State) -> float:
+    require("model", model, Law, "PayneWhitham(c0=15)")
+    q = model._conserved("state", single_state(model, "state", state))
+    return model._max_speed(q[..., None] * np.ones(2))
 
 
 def dispersion_relation(model: SystemModel, density: float, wavenumber: ArrayLike) -> Complex:

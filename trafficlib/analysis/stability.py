@@ -1,5 +1,7 @@
 """What a scheme does to a linear wave, measured from its own response to an impulse."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -21,16 +23,8 @@ def _impulse_response(scheme: Scheme, cfl: float) -> tuple[Array, Array]:
     reach = 32 + 40 * int(abs(cfl))  # an implicit step has tails that decay over `cfl` cells
     offsets = np.arange(-reach, reach + 1.0)
     grid = Grid(0, offsets.size, offsets.size)
-    run = solve(
-        Advection(cfl),
-        grid,
-        offsets == 0,
-        t_end=1,
-        dt=1,
-        scheme=scheme,
-        boundary=Periodic(),
-        allow_unstable=True,
-    )
+    options: Any = {"scheme": scheme, "boundary": Periodic(), "allow_unstable": True}
+    run = solve(Advection(cfl), grid, offsets == 0, t_end=1, dt=1, **options)
     return offsets, run.u[-1]
 
 

@@ -40,7 +40,7 @@ def travel_time(run: Run, start: float, end: float) -> Array:
     It is read off the two cumulative counts, which are taken as straight between the saved times.
     It is NaN if the car has not arrived by the last of them, or if no car passes `start` then.
     """
-    require("run", run, Run, "the result of solve")
+    _require_traffic(run)
     departed, arrived = run.count(start), run.count(end)
     if end <= start:
         raise ValueError(f"end = {end:g} must be greater than start = {start:g}")
@@ -52,7 +52,7 @@ def travel_time(run: Run, start: float, end: float) -> Array:
         raise ValueError(f"cars join between {start:g} and {end:g}; use vehicle_paths there")
     edges = run.grid.edges
     between = np.diff(np.clip(edges, start, end)) @ run.density[0]
-    return trip_times(run.t, departed - departed[0] + between, arrived - arrived[0])
+    return _trip_times(run.t, departed - departed[0] + between, arrived - arrived[0])
 
 
 def queue_length(run: Run, x: float, slower_than: float | None = None) -> Array:
@@ -60,7 +60,7 @@ def queue_length(run: Run, x: float, slower_than: float | None = None) -> Array:
 
     By default that is just below the speed at capacity of an `LWR` model.
     """
-    require("run", run, Run, "the result of solve")
+    _require_traffic(run)
     run.grid._nearest_edge("x", x)
     if slower_than is None:
         diagram = _diagram(run, "slower_than")
@@ -75,7 +75,7 @@ def total_delay(run: Run, free_speed: float | None = None) -> float:
     By default that is the speed on an empty road of an `LWR` model. The time on the road is
     integrated over the saved frames, so save enough to follow the number of cars; ten at least.
     """
-    require("run", run, Run, "the result of solve")
+    _require_traffic(run)
     if len(run.t) < 10:
         raise ValueError(f"a delay needs 10 or more frames, not {len(run.t)}; list them in save_at")
     if free_speed is None:
@@ -85,13 +85,19 @@ def total_delay(run: Run, free_speed: float | None = None) -> float:
     return float(spent - driven / positive("free_speed", free_speed))
 
 
+def _require_traffic(run: Run) -> None:
+    require("run", run, Run, "the result of solve")
+    if not run.model._has_cars:
+        raise ValueError(f"{run.model!r} has no cars; use a traffic model such as LWR")
+
+
 def _diagram(run: Run, argument: str) -> Diagram:
     if not isinstance(run.model, LWR):
         raise ValueError(f"{run.model!r} has no single diagram to go by; give {argument}")
     return run.model.diagram
 
 
-def trip_times(t: Array, departed: Array, arrived: Array) -> Array:
+def _trip_times(t: Array, departed: Array, arrived: Array) -> Array:
     """The horizontal distance between two cumulative counts that number the same cars."""
     slack = 1e-9 * max(departed[-1], arrived[-1])
     moving = np.diff(departed, prepend=departed[0]) + np.diff(departed, append=departed[-1]) > slack

@@ -33,6 +33,7 @@ class Engine:
                 f"backend='numba' cannot compile {scheme!r} on {law!r} ({error}); "
                 "use backend='numpy'"
             ) from None
+        self._sweep, self._march, self._fastest = _loops(self._step.function, self._speed.function)
         rows = max(self._step.rows, self._speed.rows)
         self._work = np.empty((rows, _BLOCK + 2 * scheme._ghosts + 8))
 
@@ -41,17 +42,13 @@ class Engine:
         ghosts, shape = self._scheme._ghosts, padded.shape[:-1]
         cells = np.ascontiguousarray(np.atleast_2d(padded))
         new, fluxes = np.empty_like(cells), np.empty((self._size, cells.shape[1] - 2 * ghosts + 1))
-        _loops(self._step.function, self._speed.function)[0](
-            cells, new, fluxes, ghosts, ratio, self._step.parameters, self._work
-        )
+        self._sweep(cells, new, fluxes, ghosts, ratio, self._step.parameters, self._work)
         return new[:, ghosts:-ghosts].reshape(*shape, -1), fluxes.reshape(*shape, -1)
 
     def fastest(self, padded: Array) -> float:
         """What `Law._max_speed` gives."""
         cells = np.ascontiguousarray(np.atleast_2d(padded))
-        return _loops(self._step.function, self._speed.function)[2](
-            cells, 0, cells.shape[1] - 1, self._speed.parameters, self._work
-        )
+        return self._fastest(cells, 0, cells.shape[1] - 1, self._speed.parameters, self._work)
 
     def march(self, q: Array, ends: Ends, clock: Array, rules: list[float]) -> tuple[Array, int]:
         """Take all the steps that need no decision; see `_loops` for `clock` and `rules`."""
@@ -63,7 +60,7 @@ class Engine:
             [(i, origins[i] + ghosts) for i in places if origins[i] >= 0], int
         ).reshape(-1, 2)
         buffers = padded, padded.copy()
-        steps = _loops(self._step.function, self._speed.function)[1](
+        steps = self._march(
             *buffers,
             copies,
             ghosts,

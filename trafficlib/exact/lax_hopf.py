@@ -67,22 +67,13 @@ class LaxHopf(Solution):
         diagram, wanted = model.diagram, self._counts[0]
         for start, end, flow in self._schedule("inflow", inflow):
             passing = min(flow, diagram.capacity)
-            self._periods.append(
-                (self._edges[0], start, end, wanted, passing, float(diagram.free_density(passing)))
-            )
+            density = float(diagram.free_density(passing))
+            self._periods.append((self._edges[0], start, end, wanted, passing, density))
             wanted += flow * (end - start) if np.isfinite(end) else 0
         for start, end, flow in self._schedule("outflow", outflow):
             passing, passed = min(flow, diagram.capacity), float(self.count(self._edges[-1], start))
-            self._periods.append(
-                (
-                    self._edges[-1],
-                    start,
-                    end,
-                    passed,
-                    passing,
-                    float(diagram.congested_density(passing)),
-                )
-            )
+            density = float(diagram.congested_density(passing))
+            self._periods.append((self._edges[-1], start, end, passed, passing, density))
 
     @staticmethod
     def _schedule(name: str, schedule: Any) -> Iterator[tuple[float, float, float]]:
@@ -111,19 +102,11 @@ class LaxHopf(Solution):
             )
         for edge, first, last, count, flow, carried in self._periods:
             speed = real(self.model.wave_speed(carried))
-            foot = np.where(
-                speed * (x - edge) > 0,
-                t - quotient(x - edge, speed),
-                np.where(x == edge, t, -np.inf),
-            )
+            unreached = np.where(x == edge, t, -np.inf)
+            foot = np.where(speed * (x - edge) > 0, t - quotient(x - edge, speed), unreached)
             start = np.clip(foot, first, np.maximum(np.minimum(last, t), first))
-            bound, state = self._bound(
-                count + flow * (start - first),
-                x - edge,
-                np.maximum(t - start, 0),
-                carried,
-                start == foot,
-            )
+            passed, age = count + flow * (start - first), np.maximum(t - start, 0)
+            bound, state = self._bound(passed, x - edge, age, carried, start == foot)
             yield np.where(t >= first, bound, np.inf), state
 
     def _bound(

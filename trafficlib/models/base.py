@@ -123,10 +123,6 @@ class Law(Model):
     def _conserve(self, state: Array) -> Array:
         return state
 
-    def _admits(self, q: Array) -> Any:
-        """Whether `q` is a state of a system."""
-        raise NotImplementedError
-
     @abstractmethod
     def _or_else(self, q: Array, fallback: Array) -> Array:
         """`q`, changed as far as it takes for the flux to be defined."""

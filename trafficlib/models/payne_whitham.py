@@ -170,7 +170,7 @@ class PayneWhitham(SystemModel):
         return slowest, np.maximum(v_right + forth, v_left + self._sound(left[0]))
 
     def _godunov_flux(self, left: Array, right: Array) -> Array:
-        left, right = pair(left[0], self._velocity(left)), pair(right[0], self._velocity(right))
+        left, right = self._primitive(left), self._primitive(right)
         density, v_first, v_second = self._middle(left, right)
         state = pair(density, (v_first + v_second) / 2)
         for outer, sign, velocity in ((left, -1.0, v_first), (right, 1.0, v_second)):

@@ -105,6 +105,7 @@ class SystemModel(Law):
         return pair(q[0], self._velocity(q))
 
     def _admits(self, q: Array) -> Any:
+        """Whether `q` is a state of this model."""
         return (q[0] > self._bounds[0]) & (q[0] < self._bounds[1])
 
     def _or_else(self, q: Array, fallback: Array) -> Array:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..diagrams import Diagram
-from ..errors import finite_array, non_negative, positive, require
+from ..errors import finite_array, non_negative, positive, require, whole
 from ..models.inhomogeneous import section_law
 from ..numerics.arrays import Array
 from ..road.gate import checked_capacity
@@ -84,6 +84,8 @@ class Network:
     """`roads` between `nodes`, which are junctions, origins and exits. No two share a name."""
 
     def __init__(self, roads: Iterable[Road], nodes: Iterable[Node]) -> None:
+        require("roads", roads, Iterable, "[Road(...), Road(...)]")
+        require("nodes", nodes, Iterable, "[Origin(...), Exit(...)]")
         roads, nodes = list(roads), list(nodes)
         for road in roads:
             require("each road", road, Road, "Road('a', 'west', 'east', 1000, diagram)")
@@ -168,7 +170,7 @@ def grid_town(
     (2, 2) is named ``"1,2>2,2"``, with crossings numbered from 1; `signals` maps such names to
     limits, as in `Junction`.
     """
-    inner, headings = range(1, int(positive("size", size)) + 1), [(1, 0), (0, 1), (-1, 0), (0, -1)]
+    inner, headings = range(1, whole("size", size) + 1), [(1, 0), (0, 1), (-1, 0), (0, -1)]
     roads: dict[str, Road] = {}
     nodes: list[Node] = []
 
@@ -182,6 +184,7 @@ def grid_town(
             roads[name] = Road(name, start, end, length, diagram)
         return name
 
+    require("signals", signals, Mapping | None, "{'0,1>1,1': Signal(30, 30)}")
     unused = dict(signals or {})
     for x in inner:
         for y in inner:

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import finite_array
-from ..numerics.arrays import Array, real
+from ..errors import finite_array, number_array
+from ..numerics.arrays import Array
 
 
 def junction_flows(
@@ -25,7 +25,7 @@ def junction_flows(
             the others leave.
     """
     demand, turning = finite_array("demand", demand), finite_array("turning", turning)
-    room = real(supply)
+    room = number_array("supply", supply)
     weights = np.ones(demand.shape) if priority is None else finite_array("priority", priority)
     if (
         demand.ndim != 1

@@ -127,6 +127,7 @@ def solve_network(
         progress: As for `solve`.
     """
     require("network", network, Network, "Network(roads, nodes)")
+    require("initial", initial, Mapping | None, "{'name of a road': 0.05}")
     t_end = non_negative("t_end", t_end)
     saved = save_times(np.linspace(0, t_end, 101) if save_at is None else save_at, t_end)
     median = float(np.median([road.length for road in network.roads.values()]))
@@ -185,19 +186,10 @@ def solve_network(
     (entered, exited), waiting, wanted = (
         np.moveaxis(real(h), 0, -1) for h in zip(*history, strict=True)
     )
-    runs = {
-        road.name: Run(
-            LWR(road.diagram),
-            grids[i],
-            saved,
-            stops[-1],
-            entered[i],
-            exited[i],
-            frames[:, parts[i]],
-            start[parts[i]],
-        )
-        for i, road in enumerate(cells.roads)
-    }
+    runs = {}
+    for i, (road, part) in enumerate(zip(cells.roads, parts, strict=True)):
+        record = entered[i], exited[i], frames[:, part], start[part]
+        runs[road.name] = Run(LWR(road.diagram), grids[i], saved, stops[-1], *record)
     outside = {origin.name: queue for origin, queue in zip(schedules.origins, waiting, strict=True)}
     return NetworkRun(
         network, saved, stops[-1], float(spent), float(spent - needed), runs, outside, wanted

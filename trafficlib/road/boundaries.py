@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import finite_array, require
+from ..errors import finite_array, number_array, require
 from ..models.base import Model, State
 from ..models.system import SystemModel
 from ..numerics.arrays import Array, pair, real
@@ -73,14 +74,19 @@ class Ends:
         if Equilibrium() in sides and not (isinstance(model, SystemModel) and model.diagram):
             raise ValueError(f"Equilibrium() needs a system with a diagram, not {model!r}")
         self._given = [side.state if isinstance(side, Inflow) else None for side in sides]
-        self.signals = [state for state in self._given if callable(state)]
-        self._at_start = [self._evaluate(state, 0.0) for state in self._given]
+        self.signals = [partial(_reading, state) for state in self._given if callable(state)]
+        self._latest: list[Any] = [None, None]  # what each function last gave
+        self._held = [self._checked("the Inflow state", state) for state in self._given]
+        self.held(0.0)
 
     def held(self, t: float) -> list[Array | None]:
         """For each end, the conserved state that it is held at, if any."""
-        if not self.signals:
-            return self._at_start
-        return [self._evaluate(state, t) for state in self._given]
+        for end, given in enumerate(self._given):
+            # Checking a state costs as much as a step, so only a new one is checked.
+            if callable(given) and (state := _reading(given, t).tolist()) != self._latest[end]:
+                self._held[end] = self._checked(f"the Inflow state at t = {t:g}", state)
+                self._latest[end] = state
+        return self._held.copy()
 
     def pad(self, q: Array, width: int, t: float) -> Array:
         """`q` with `width` ghost cells beyond each end."""
@@ -106,12 +112,10 @@ class Ends:
         before = np.atleast_2d(new)[0, [0, -1]]
         for side, (end, near, far) in zip(self.sides, ((0, 1, 2), (-1, -2, -3)), strict=True):
             if isinstance(side, Equilibrium):
-                new[:, end] = model._conserve(
-                    pair(old[0, near], model._desired_speed(old[0, near]))
-                )
+                density = old[0, near]
+                new[:, end] = model._conserve(pair(density, model._desired_speed(density)))
             elif isinstance(side, Extrapolated) and model._components:
-                states = pair(new[0, [near, far]], model._velocity(new[:, [near, far]]))
-                new[:, end] = model._conserve(states @ (2, -1))
+                new[:, end] = model._conserve(model._primitive(new[:, [near, far]]) @ (2, -1))
             elif isinstance(side, Extrapolated):
                 new[end] = 2 * new[near] - new[far]
         return np.atleast_2d(new)[0, [0, -1]] - before
@@ -126,12 +130,14 @@ class Ends:
         held = [None if state is None else real(-1) for state in self._given]
         return self.pad_with(np.arange(float(cells)), width, held).astype(int)
 
-    def _evaluate(self, given: Any, t: float) -> Array | None:
-        if given is None:
+    def _checked(self, name: str, state: Any) -> Array | None:
+        if state is None or callable(state):
             return None
-        name = f"the Inflow state at t = {t:g}" if callable(given) else "the Inflow state"
-        state = single_state(self._model, name, given(t) if callable(given) else given)
-        return self._model._conserved(name, state)
+        return self._model._conserved(name, single_state(self._model, name, state))
+
+
+def _reading(state: Callable[[float], State], t: float) -> Array:
+    return number_array("the Inflow state", state(t))
 
 
 def single_state(model: Model, name: str, state: Any) -> Array:

@@ -76,11 +76,8 @@ class WaitingCars:
             check_fields(self, non_negative, "density")
 
     def _cells(self, grid: Grid) -> Array:
-        cells = (
-            grid.average(self.density)
-            if callable(self.density)
-            else np.full(grid.cells, self.density)
-        )
+        given = self.density
+        cells = grid.average(given) if callable(given) else np.full(grid.cells, given)
         non_negative("the density of waiting cars", finite_array("density", cells).min())
         return cells
 
@@ -129,6 +126,13 @@ class Feed:
             )
         self._total += commit * added
         return added
+
+    @staticmethod
+    def rows(sources: Sequence[object]) -> int:
+        """How many rows `record` will give."""
+        if any(isinstance(source, WaitingCars) for source in sources):
+            return 2
+        return int(any(isinstance(source, Ramp) for source in sources))
 
     def record(self) -> Array:
         """The rows to save with a frame: what has joined, and what still waits."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import check_fields, finite, positive, require_function
+from ..errors import check_fields, finite, require_function, whole
 from ..numerics.arrays import Array, Function
 from ..numerics.quadrature import average
 
@@ -21,9 +21,7 @@ class Grid:
         check_fields(self, finite, "start", "end")
         if self.end <= self.start:
             raise ValueError(f"end = {self.end:g} must be greater than start = {self.start:g}")
-        if not positive("cells", self.cells).is_integer():
-            raise ValueError(f"cells must be a whole number, not {self.cells!r}")
-        object.__setattr__(self, "cells", int(self.cells))
+        check_fields(self, whole, "cells")
 
     @property
     def dx(self) -> float:
@@ -46,7 +44,8 @@ class Grid:
             raise ValueError(
                 f"{name} = {x:g} is off the road; keep it within {self.start:g} to {self.end:g}"
             )
-        return round((x - self.start) / self.dx)
+        # By the centres, so that a cell whose centre is at x always counts as beyond it.
+        return int(np.searchsorted(self.x, x))
 
     def average(self, function: Function) -> Array:
         """The mean of `function` over each cell, to about 1e-13 even where it jumps."""

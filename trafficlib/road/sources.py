@@ -12,7 +12,6 @@ from ..models.base import Model
 from ..models.scalar import ScalarModel
 from ..models.system import SystemModel
 from ..numerics.arrays import Array, pair
-from .grid import Grid
 from .step import Step
 
 
@@ -21,8 +20,8 @@ class Source(ABC):
     def _apply(self, model: Any, q: Array, step: Step, second_order: bool) -> tuple[Array, Any]:
         """The state after `step`, and the vehicles that entered and exited at the two ends."""
 
-    def _check(self, model: Model, grid: Grid) -> None:  # noqa: B027
-        """Raise a `ValueError` if this source does not suit the model or the road."""
+    def _check(self, model: Model) -> None:  # noqa: B027
+        """Raise a `ValueError` if this source does not suit the model."""
 
     def _speed(self, model: Model, duration: float) -> float:
         """A speed that the time steps of a run must resolve even if no wave moves."""
@@ -38,7 +37,7 @@ class Diffusion(Source):
     def __post_init__(self) -> None:
         check_fields(self, non_negative, "viscosity")
 
-    def _check(self, model: Model, grid: Grid) -> None:
+    def _check(self, model: Model) -> None:
         if not isinstance(model, ScalarModel):
             raise ValueError(f"{self!r} is for scalar models; PayneWhitham has its own viscosity")
 

@@ -77,8 +77,8 @@ class LookAhead(Scheme):
     cfl_limit = 0.5
 
     def _check(self, model: Law) -> None:
-        if not isinstance(model, LWR):
-            raise ValueError(f"{self!r} is for LWR only; for {model!r} use Godunov()")
+        if not (isinstance(model, LWR) and np.isfinite(model._speed_limit)):
+            raise ValueError(f"{self!r} is for LWR with a finite free speed, not {model!r}")
 
     def _fastest(self, model: Any, padded: Array, dx: float) -> float:
         return model._speed_limit

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..models.base import Law
+from ..models.system import SystemModel
 from ..numerics.arrays import Array, quotient, select
 from ..road.step import conservative_update
 from .base import Scheme, cut
@@ -72,18 +73,16 @@ class HighResolution(Scheme):
         # A cell at its very floor would have a boundless speed if the floor is not allowed.
         spare = density / 2 if least or model._components else density
         give = _share(spare, forth[..., 1:] + back[..., :-1])
-        take = (
-            1 + 0 * give
-            if np.isinf(most)
-            else _share(most - density, forth[..., :-1] + back[..., 1:])
-        )
+        take = 1 + 0 * give
+        if np.isfinite(most):
+            take = _share(most - density, forth[..., :-1] + back[..., 1:])
         share = select(
             cut(moved, 1) > 0,
             np.minimum(give[..., :-1], take[..., 1:]),
             np.minimum(take[..., :-1], give[..., 1:]),
         )
         extra = share * cut(extra, 1)
-        if model._components:
+        if isinstance(model, SystemModel):
             # A cell's update is the mean of two with one edge doubled, and both must be states.
             behind, ahead = safe[..., :-1] - 2 * ratio * extra, safe[..., 1:] + 2 * ratio * extra
             extra = select(model._admits(behind) & model._admits(ahead), extra, 0.0)

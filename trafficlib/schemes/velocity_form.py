@@ -5,7 +5,7 @@ They conserve v where the other schemes conserve ρv, which gives shocks of a di
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -44,11 +44,9 @@ class _Terms:
         return pair(0.0, self.step.dt * self.model.viscosity * curvature / u[0])
 
     def source(self, u: Array, joining: Array) -> Array:
-        if self.model.tau is None:
-            return pair(joining, 0.0)
-        return pair(
-            joining, self.step.dt * (self.model._desired_speed(u[0]) - u[1]) / self.model.tau
-        )
+        tau = self.model.tau
+        relaxation = (self.model._desired_speed(u[0]) - u[1]) / tau if tau else 0.0
+        return pair(joining, self.step.dt * relaxation)
 
     def euler(
         self, u: Array, joining: Array, convection: str, pressure: str
@@ -64,6 +62,7 @@ class _Terms:
 class VelocityScheme(Scheme):
     _has_fluxes = False
     _takes_sources = True
+    _bears_viscosity: ClassVar[bool] = True
 
     @abstractmethod
     def _update(self, terms: _Terms, u: Array, joining: Array) -> tuple[Array, Array]:
@@ -74,6 +73,9 @@ class VelocityScheme(Scheme):
             raise ValueError(
                 f"{self!r} is for PayneWhitham with gamma = 1; for {model!r} use HLL()"
             )
+
+    def _limit(self, model: Any) -> float:
+        return self.cfl_limit if self._bears_viscosity or not model.viscosity else 0.0
 
     def _fastest(self, model: Any, padded: Array, dx: float) -> float:
         # Explicit viscosity and relaxation limit the step as if they were waves.
@@ -87,9 +89,7 @@ class VelocityScheme(Scheme):
     def _advance(self, model: Any, q: Array, step: Step) -> tuple[Array, Array]:
         padded = step.pad(q, _GHOSTS)
         joining = step.ends.pad_with(step.joining + 0 * q[0], _GHOSTS, [None, None])
-        u, fluxes = self._update(
-            _Terms(model, step), pair(padded[0], model._velocity(padded)), joining
-        )
+        u, fluxes = self._update(_Terms(model, step), model._primitive(padded), joining)
         return model._conserve(u[:, _GHOSTS:-_GHOSTS]), fluxes[:, _GHOSTS - 1 : -_GHOSTS]
 
 
@@ -98,16 +98,13 @@ class VelocityLaxFriedrichs(VelocityScheme):
     """Lax-Friedrichs for (ρ, v). Any viscosity makes its undamped sawtooth grow, at every step."""
 
     order = 1
-
-    def _limit(self, model: Any) -> float:
-        return 0.0 if model.viscosity else 1.0
+    _bears_viscosity = False
 
     def _update(self, terms: _Terms, u: Array, joining: Array) -> tuple[Array, Array]:
         flux, ratio = terms.with_pressure(u), terms.step.ratio
         edge = (flux + _ahead(flux) - (_ahead(u) - u) / ratio) / 2
-        return u - ratio * (edge - _behind(edge)) + terms.viscosity(u) + terms.source(
-            u, joining
-        ), edge
+        rest = terms.viscosity(u) + terms.source(u, joining)
+        return u - ratio * (edge - _behind(edge)) + rest, edge
 
 
 @dataclass(frozen=True)
@@ -131,9 +128,7 @@ class VelocityRichtmyer(VelocityScheme):
     """Two-step Lax-Wendroff for (ρ, v). Its viscous term is off centre, and makes it unstable."""
 
     order = 2
-
-    def _limit(self, model: Any) -> float:
-        return 0.0 if model.viscosity else 1.0
+    _bears_viscosity = False
 
     def _update(self, terms: _Terms, u: Array, joining: Array) -> tuple[Array, Array]:
         flux, source, ratio = terms.with_pressure(u), terms.source(u, joining), terms.step.ratio
@@ -156,7 +151,7 @@ class VelocityMacCormack(VelocityScheme):
     pressure: tuple[str, str] = ("backward", "forward")
 
     def __post_init__(self) -> None:
-        if len(self.pressure) != 2 or set(self.pressure) - {"backward", "forward"}:
+        if np.shape(self.pressure) != (2,) or set(self.pressure) - {"backward", "forward"}:
             raise ValueError(
                 f"pressure must be two of 'backward' and 'forward', not {self.pressure}"
             )
