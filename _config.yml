@@ -21,6 +21,7 @@ sphinx:
   local_extensions:
     explorer_frames: chapters/_ext
     toolchain: chapters/_ext
+    typography: chapters/_ext
   config:
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
@@ -37,6 +38,7 @@ sphinx:
     toc_object_entries_show_parents: hide
     html_static_path: [chapters/_static]
     html_css_files: [book.css]
+    html_js_files: [narrow_math.js]
     html_theme_options:
       navbar_persistent: []  # otherwise the menu does not open on a phone
       use_download_button: true

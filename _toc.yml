@@ -40,6 +40,7 @@ parts:
       - file: chapters/beyond/field_data
   - caption: Reference
     chapters:
+      - file: chapters/reference/notation
       - file: chapters/reference/solver
       - file: chapters/reference/api
       - file: chapters/reference/explorers

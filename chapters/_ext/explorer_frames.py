@@ -12,7 +12,9 @@ from sphinx.application import Sphinx
 FRAME = re.compile(r"data:image/webp;base64,([A-Za-z0-9+/=]+)")
 
 
-def extract_frames(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
+def extract_frames(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any
+) -> None:
     def to_file(match: re.Match[str]) -> str:
         picture = b64decode(match[1])
         name = f"_frames/{sha256(picture).hexdigest()[:16]}.webp"

@@ -8,15 +8,19 @@ from sphinx.application import Sphinx
 
 def run_chapters_side_by_side(app: Sphinx, env: Any, pages: list[str]) -> None:
     for extension in app.extensions.values():
-        if extension.parallel_read_safe is None:  # a few keep no state, but do not say so
+        if (
+            extension.parallel_read_safe is None
+        ):  # a few keep no state, but do not say so
             extension.parallel_read_safe = True
     app.parallel = min(os.cpu_count() or 1, 4)
-    # Sphinx gives each process a run of pages, so mix slow notebooks with quick reference pages.
+    # Sphinx gives each process a run of pages, so mix slow notebooks with quick pages.
     pages[:] = [page for start in range(4) for page in pages[start::4]]
 
 
-def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
-    """Thebe would run cells through a CDN. Its script is added twice, which is an error."""
+def drop_thebe(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any
+) -> None:
+    """Thebe would run cells through a CDN. Its script is added twice, and so fails."""
     scripts = context.get("script_files", [])
     scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename} {s.attributes}"]
 

@@ -1,6 +1,7 @@
 """The built book in Chromium, served on loopback with every other request blocked."""
 
 import json
+import re
 from contextlib import contextmanager
 from functools import cache, partial
 from html.parser import HTMLParser
@@ -77,11 +78,17 @@ def test_page_is_whole_and_fits_a_phone(browser, site, built_book, source):
         }""")
         for leftover in ("$", "\\", "{eval}", "np.float64", ":::", "**", " | "):
             assert leftover not in prose
+        assert not re.search(r"\s-\d|\de[-+]\d\d", prose)  # a number as Python prints it
         images = page.evaluate(
             "[...document.querySelectorAll('article img')].map(i => [i.naturalWidth, i.alt])"
         )
         assert all(width > 0 and len(alt) > 20 and ".png" not in alt for width, alt in images)
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+        # A wide equation may scroll on a phone, from its start. On a desktop none has to.
+        equations = "[...document.querySelectorAll('div.math')]"
+        assert page.evaluate(f"{equations}.every(e => (e.scrollLeft = -99, e.scrollLeft === 0))")
+        page.set_viewport_size({"width": 1300, "height": 800})
+        assert page.evaluate(f"{equations}.every(e => e.scrollWidth <= e.clientWidth + 4)")
 
 
 class Links(HTMLParser):

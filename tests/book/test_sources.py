@@ -46,6 +46,12 @@ def test_the_figure_index_is_complete():
     assert set(indexed) == set(drawn)
 
 
+def test_the_figure_index_lists_every_explorer():
+    listed = re.findall(r"\.\./(\w+/\w+\.ipynb)#", (REFERENCE / "figures.md").read_text("utf-8"))
+    with_controls = [n for n in NOTEBOOKS if "plots.explore(" in n.read_text("utf-8")]
+    assert sorted(listed) == [f"{n.parent.name}/{n.name}" for n in with_controls]
+
+
 @pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda path: path.stem)
 def test_notebook_conventions(notebook):
     code = [cell for cell in cells(notebook) if cell["cell_type"] == "code"]

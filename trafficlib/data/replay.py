@@ -29,8 +29,8 @@ def replay(model: Law, readings: Any, upstream: float, downstream: float, *, cel
         cells: Of the road between them.
 
     Returns:
-        A DataFrame with ``position`` and ``time``, and three speeds: ``measured``, ``predicted``,
-        and ``interpolated`` in a straight line between the two stations.
+        A DataFrame with ``position``, ``time`` and the speeds ``measured``, ``predicted`` and
+        ``interpolated``. The last is from a straight line between the two stations.
     """
     faulty = np.any(list(faulty_values(readings).values()), axis=0)
     if not isinstance(model, Law) or not model._has_cars:

@@ -55,7 +55,7 @@ class NetworkRun:
 
     @property
     def balance(self) -> dict[str, Array]:
-        """Vehicles at each saved time: ``initial + demanded = waiting + driving + exited``."""
+        """Vehicles at each time, with ``initial + demanded = waiting + driving + exited``."""
         nodes, roads, zero = self.network.nodes, self.network.roads, 0 * self.t
         leaving = [self[n].exited for n, road in roads.items() if isinstance(nodes[road.end], Exit)]
         runs = self._roads.values()

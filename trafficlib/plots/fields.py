@@ -1,7 +1,6 @@
 """Profiles, space-time maps and convergence plots."""
 
 from collections.abc import Callable
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,8 @@ from ..numerics.arrays import Array
 from ..result import Run
 from ..vehicles import vehicle_paths
 from .style import COLORS, POSITION, TIME, VELOCITY, label, state_label
+
+_MARKERS = "osD^vP<X>*h"
 
 
 def profile(
@@ -103,9 +104,11 @@ def edges_of(centres: Array) -> Array:
 
 def convergence(ax: Axes, study: Convergence) -> None:
     """Error against the number of cells, with each scheme's fitted order in the legend."""
-    for (name, order), marker in zip(study.orders.items(), cycle("osD^vP<X>*h"), strict=False):
+    for i, (name, order) in enumerate(study.orders.items()):
         text = f"{name} ({order:z.2f})".replace("$", r"\$")
-        ax.loglog(study.cells, study.errors[name], marker=marker, fillstyle="none", label=text)
+        marker = _MARKERS[i % len(_MARKERS)]
+        dashes = "-" if i < len(COLORS) else "--"  # once the colours repeat
+        ax.loglog(study.cells, study.errors[name], marker + dashes, fillstyle="none", label=text)
     ax.set_xticks(study.cells, map(str, study.cells))
     ax.xaxis.set_minor_locator(NullLocator())
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), title="scheme (order)")

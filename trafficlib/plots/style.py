@@ -40,6 +40,7 @@ def use_style() -> None:
             "figure.dpi": 130,
             "figure.facecolor": "white",
             "figure.constrained_layout.use": True,
+            "figure.constrained_layout.hspace": 0.06,  # keeps a title off the labels above it
             "font.size": 10,
             "axes.titlesize": 10,
             "axes.titley": 1.0,  # placing titles automatically takes a third of a redraw

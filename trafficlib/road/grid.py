@@ -48,7 +48,7 @@ class Grid:
         return int(np.searchsorted(self.x, x))
 
     def average(self, function: Function) -> Array:
-        """The mean of `function` over each cell, to about 1e-13 even where it jumps."""
+        """The mean of `function` over each cell, to about 13 digits even where it jumps."""
         require_function("function", function, "np.sin")
         edges = self.edges
         return average(function, edges[:-1], edges[1:])
