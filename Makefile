@@ -32,6 +32,7 @@ bench: .venv/.installed .venv-bench/.installed
 	$(BIN)/python benchmarks/against_pyclaw.py .venv-bench/bin/python
 	$(BIN)/python benchmarks/limits.py
 	$(BIN)/python benchmarks/network.py
+	$(BIN)/python benchmarks/redraw.py
 
 .venv-bench/.installed:
 	$(PYTHON) -m venv .venv-bench

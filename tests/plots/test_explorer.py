@@ -1,3 +1,4 @@
+import gc
 import json
 import re
 from base64 import b64decode
@@ -80,7 +81,7 @@ def test_widgets_redraw_play_and_report_errors():
     assert len(seen) == 3 and slider.value == 1 and "<b " not in note.value
     with pytest.raises(ZeroDivisionError):
         slider.value = 2
-    assert "ZeroDivisionError" in note.value
+    assert "ZeroDivisionError" in note.value and gc.isenabled()
 
 
 def test_a_saved_explorer_plays_and_keeps_labels_as_text(browser, tmp_path):

@@ -1,8 +1,10 @@
 """One call for a figure with controls: widgets under a kernel, plain HTML in the book."""
 
+import gc
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from html import escape
 from importlib.util import find_spec
 from io import BytesIO
@@ -49,6 +51,18 @@ def _widgets_work() -> bool:
     return hasattr(shell, "kernel") and find_spec("ipywidgets") is not None
 
 
+@contextmanager
+def _collection_postponed() -> Iterator[None]:
+    """Collecting old figures takes as long as drawing one, so the new picture goes out first."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
 def _live(frames: Frames, caption: str) -> Any:
     import ipywidgets as widgets
 
@@ -72,6 +86,7 @@ def _live(frames: Frames, caption: str) -> Any:
         rows.append(widgets.HBox(row))
     image, note = widgets.Image(format="png", layout={"max_width": "100%"}), widgets.HTML()
 
+    @_collection_postponed()
     def redraw() -> None:
         encoded = BytesIO()
         frames.picture([widget.value for widget in inputs]).save(encoded, "png", compress_level=1)
