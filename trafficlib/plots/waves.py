@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
 from ..errors import require
@@ -116,7 +117,8 @@ def phase_plane(ax: Axes, exact: RiemannSolution) -> None:
 def _mark(ax: Axes, points: Array) -> None:
     ax.plot(*points.T, "o", color=COLORS["black"])
     for name, point in zip(["L = R"] if np.array_equal(*points) else "LR", points, strict=False):
-        ax.annotate(name, point, (0, 7), textcoords="offset points", ha="center")
+        text = ax.annotate(name, point, (0, 7), textcoords="offset points", ha="center")
+        text.set_path_effects([withStroke(linewidth=3, foreground="white")])  # above the curve
     ax.margins(0.12)
 
 
