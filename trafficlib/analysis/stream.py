@@ -7,7 +7,7 @@ from scipy.integrate import trapezoid
 from ..diagrams import Diagram
 from ..errors import finite, finite_array, positive, require
 from ..models.lwr import LWR
-from ..numerics.arrays import Array
+from ..numerics.arrays import Array, real
 from ..result import Run
 
 
@@ -66,7 +66,7 @@ def queue_length(run: Run, x: float, slower_than: float | None = None) -> Array:
         diagram = _diagram(run, "slower_than")
         slower_than = 0.99 * diagram.capacity / diagram.critical_density
     queued = (run.velocity < finite("slower_than", slower_than)) & (run.density > 0) & (run.x < x)
-    return queued.sum(axis=1) * run.grid.dx
+    return real(queued.sum(axis=1)) * run.grid.dx
 
 
 def total_delay(run: Run, free_speed: float | None = None) -> float:

@@ -19,9 +19,13 @@ def linear_riemann(
     )
     if behind.ndim != 1 or ahead.shape != behind.shape or matrix.shape != 2 * behind.shape:
         raise ValueError(f"matrix has shape {matrix.shape}; it must be square, and fit both states")
-    speeds, vectors = np.linalg.eig(matrix)
-    if np.iscomplexobj(speeds) or np.linalg.cond(vectors) > 1e7:
-        raise ValueError(f"matrix is not hyperbolic: its eigenvalues are {speeds}")
+    # From NumPy 2.5 on, eig gives complex arrays even if every eigenvalue is real.
+    eigenvalues, eigenvectors = np.linalg.eig(matrix)
+    if np.iscomplex(eigenvalues).any() or np.linalg.cond(eigenvectors) > 1e7:
+        raise ValueError(
+            f"matrix is not hyperbolic: its eigenvalues are {np.real_if_close(eigenvalues)}"
+        )
+    speeds, vectors = eigenvalues.real, eigenvectors.real
     jumps = vectors * np.linalg.solve(vectors, ahead - behind)
 
     def solution(x: ArrayLike, t: ArrayLike) -> Array:

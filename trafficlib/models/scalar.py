@@ -59,7 +59,7 @@ class ScalarModel(Law):
 
     def _max_speed(self, q: Array) -> float:
         # Between them, the jumps from cell to cell pass through every state in this range.
-        slowest, fastest = self._speed_range(q.min(), q.max())
+        slowest, fastest = self._speed_range(real(q.min()), real(q.max()))
         return float(max(-slowest, fastest))
 
     def _or_else(self, q: Array, fallback: Array) -> Array:
