@@ -82,6 +82,34 @@ def test_oleinik_is_the_chord_condition(model, left, right):
         assert worst < 0 or abs(right - left) < 1e-4
 
 
+@pytest.mark.parametrize("model", SCALAR.values(), ids=SCALAR)
+def test_every_jump_of_a_riemann_solution_meets_oleinik(model):
+    for left in np.linspace(0, 1, 6):
+        for right in np.linspace(0, 1, 6):
+            for wave in tl.riemann(model, left, right).waves:
+                is_jump = wave.kind != "rarefaction"
+                assert analysis.satisfies_oleinik(model, wave.left, wave.right) == is_jump
+
+
+def test_oleinik_against_chords_worked_by_hand(monkeypatch):
+    monkeypatch.setattr(tl.ScalarLaw, "_riemann", None)
+    cubic = tl.ScalarLaw(lambda u: u**3)
+    # The chord from -1 touches u³ at 1/2, and the one from 1 at -1/2.
+    for sign in (1, -1):
+        assert analysis.satisfies_oleinik(cubic, -sign, sign * 0.5)
+        assert not analysis.satisfies_oleinik(cubic, -sign, sign * 0.50001)
+        assert not analysis.satisfies_oleinik(cubic, sign * 0.5, -sign)
+    # Characteristics run into this jump from both sides, but the flux dips to -depth at 1/3.
+    for depth, admissible in [(-1e-10, True), (1e-10, False)]:
+        dip = tl.ScalarLaw(lambda u, d=depth: u * (1 - u) * ((u - 1 / 3) ** 2 - 4.5 * d))
+        assert analysis.satisfies_oleinik(dip, 0, 1) is admissible
+    straight = tl.ScalarLaw(lambda u: 1e6 + u / 3)
+    for left, right in [(0.1, 0.7), (0.7, 0.1), (0.3, 0.3)]:
+        assert analysis.satisfies_oleinik(straight, left, right)
+    with pytest.raises(ValueError, match="left"):
+        analysis.satisfies_oleinik(GREENSHIELDS, 1.5, 0)
+
+
 def test_entropy_production_and_balance_of_a_burgers_jump():
     assert analysis.entropy_production(tl.Burgers(), 0, 2) == pytest.approx(8 / 6)
     for speed, residual in [(0.5, 0), (0.7, 0.2)]:

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import finite, positive, require, require_function
-from ..exact.waves import riemann
 from ..models.scalar import ScalarModel
-from ..numerics.arrays import Array
+from ..numerics.arrays import EPSILON, Array
 from ..numerics.quadrature import average
 from ..road.boundaries import Ends, Outflow, single_state
 from ..road.grid import Grid
@@ -45,11 +44,27 @@ def satisfies_oleinik(model: ScalarModel, left: float, right: float) -> bool:
     """Whether one jump from `left` to `right` is admissible.
 
     Oleinik's condition asks that the flux stay above the chord if the jump goes up, and below
-    it if the jump goes down. That is so exactly when the envelope of the flux is the chord.
+    it if the jump goes down. Only values of the flux are used, so this is a check on `riemann`.
+    They are taken at 4,097 states, and more closely wherever the flux comes nearest to the wrong
+    side. A crossing that is no deeper than round-off does not count.
     """
     require("model", model, ScalarModel, _SCALAR)
-    waves = riemann(model, left, right).waves
-    return len(waves) <= 1 and all(wave.kind != "rarefaction" for wave in waves)
+    a, b = float(single_state(model, "left", left)), float(single_state(model, "right", right))
+    if a == b:
+        return True
+    f_a, f_b = model.flux(a), model.flux(b)
+
+    def clearance(u: Array) -> Array:
+        chord = f_a + (f_b - f_a) * ((u - a) / (b - a))
+        return np.sign(b - a) * (model.flux(u) - chord)
+
+    u = np.linspace(a, b, 4097)
+    gap = np.pad(clearance(u), 1, constant_values=np.inf)
+    dips = np.flatnonzero((gap[1:-1] < gap[:-2]) & (gap[1:-1] <= gap[2:]))
+    close = np.linspace(u[np.maximum(dips - 1, 0)], u[np.minimum(dips + 1, u.size - 1)], 257)
+    # Round-off in f comes from its own size, and from that of u times the slope.
+    scale = np.abs(model.flux(u)).max() + abs(f_b - f_a) * (max(abs(a), abs(b)) / abs(b - a))
+    return bool(min(gap.min(), clearance(close.ravel()).min()) >= -16 * EPSILON * scale)
 
 
 def entropy_production(model: ScalarModel, left: float, right: float) -> float:
