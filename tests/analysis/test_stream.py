@@ -28,5 +28,5 @@ def test_travel_time_through_a_shock():
     times = np.linspace(0, 4, 81)
     run = tl.solve(GREENSHIELDS, tl.Grid(-1, 1, 200), jump(0.25, 0.75), 4, save_at=times)
     measured = analysis.travel_time(run, -0.6, 0.5)
-    assert_allclose(measured[times < 1.19], 0.6 / 0.75 + 0.5 / 0.25, atol=1e-7)
+    assert_allclose(measured[times < 1.19], 0.6 / 0.75 + 0.5 / 0.25, rtol=0, atol=1e-7)
     assert np.isnan(measured[times > 1.21]).all()

@@ -29,7 +29,7 @@ def test_breaking_time(model, initial, time):
 
 def test_the_ramp_steepens_as_in_closed_form():
     exact, x = tl.Characteristics(tl.Burgers(), ramp, -1, 2), np.linspace(-1, 2, 61)
-    assert_allclose(exact(x, 0.75), np.clip((1 - x) / 0.25, 0, 1), atol=1e-13)
+    assert_allclose(exact(x, 0.75), np.clip((1 - x) / 0.25, 0, 1), rtol=0, atol=1e-13)
     assert_allclose(exact.paths([-1, 0.5, 2], [0, 2]), [[-1, 0.5, 2], [1, 1.5, 2]])
 
 
@@ -42,4 +42,4 @@ def test_no_value_is_invented_past_breaking_or_inside_a_fan():
 
 def test_the_count_includes_a_narrow_platoon():
     exact = tl.Characteristics(GREENSHIELDS, lambda x: np.exp(-1e4 * (x - 0.37) ** 2), -1, 2)
-    assert_allclose(exact.count([-1, 0, 2], 0), [0, 0, -np.sqrt(np.pi) / 100], atol=1e-13)
+    assert_allclose(exact.count([-1, 0, 2], 0), [0, 0, -np.sqrt(np.pi) / 100], rtol=0, atol=1e-13)

@@ -19,7 +19,7 @@ def test_three_phases_match_the_closed_form(density, red):
         x = np.linspace(-1.2, 1.2, 50) * t
         expected = np.where(x < shock, density, (1 - np.clip(x / age, -1, 1)) / 2)
         away = np.abs(x - shock) > 1e-9
-        assert_allclose(light(x, t)[away], expected[away], atol=1e-12)
+        assert_allclose(light(x, t)[away], expected[away], rtol=0, atol=1e-12)
     assert light.clearing_time == pytest.approx(red / u**2 if u > 0 else np.inf)
 
 
@@ -40,7 +40,7 @@ def test_godunov_converges_to_it_over_many_cycles(name, density):
     error = tl.analysis.error_norm
     # Contacts smear like √dx. A lone shock costs part of a cell, by where it happens to stand.
     assert error(fine, light) < max(error(coarse, light) / 4**0.45, 0.1 * fine.grid.dx)
-    assert_allclose(fine.exited, light.count(0, switches), atol=1e-3)
+    assert_allclose(fine.exited, light.count(0, switches), rtol=0, atol=1e-3)
     assert abs(tl.analysis.balance_residual(model, light, (-1.3, 2.1), (0.4, 6.7))) < 1e-11
 
 

@@ -13,14 +13,14 @@ def test_heat_kernel_and_travelling_wave():
     heat = tl.viscous_riemann(tl.Advection(0.5), 1, 0, 0.1)
     assert_allclose(heat(X, 1), erfc((X - 0.5) / 0.4**0.5) / 2)
     wave = tl.viscous_riemann(tl.Burgers(), 1, -1, 0.1)
-    assert_allclose(wave(X, 100), -np.tanh(X / 0.2), atol=1e-12)
+    assert_allclose(wave(X, 100), -np.tanh(X / 0.2), rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize("states", [(0.9, 0.1), (0.2, 1), (0.4, 0.4)])
 def test_the_limit_is_the_entropy_solution(states):
     viscous = tl.viscous_riemann(GREENSHIELDS, *states, viscosity=1e-12)
     for t in (0, 0.7):
-        assert_allclose(viscous(X, t), tl.riemann(GREENSHIELDS, *states)(X, t), atol=1e-9)
+        assert_allclose(viscous(X, t), tl.riemann(GREENSHIELDS, *states)(X, t), rtol=0, atol=1e-9)
 
 
 @pytest.mark.parametrize("states", [(0.9, 0.1), (0.2, 1)])

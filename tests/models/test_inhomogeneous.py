@@ -16,7 +16,7 @@ def test_lane_drop_in_closed_form():
     shock, standing, fan = tl.riemann(DROP, 0.8, 0.2).waves
     assert (shock.kind, standing.speeds, fan.kind) == ("shock", (0, 0), "rarefaction")
     assert_allclose([standing.left, standing.right], [1 + 0.5**0.5, 0.5])
-    assert_allclose(fan.speeds, [0, 0.6], atol=1e-15)
+    assert_allclose(fan.speeds, [0, 0.6], rtol=0, atol=1e-15)
 
 
 @given(diagrams, diagrams, unit_states, unit_states, st.sampled_from(BOUNDED[:6]))
@@ -41,7 +41,7 @@ def test_equal_sections_are_the_uniform_road_also_on_a_ring():
     runs = [
         tl.solve(model, tl.Grid(-1, 1, 100), sine, 1, **options) for model in (cut, GREENSHIELDS)
     ]
-    assert_allclose(runs[0].flow, runs[1].flow, atol=1e-15)
+    assert_allclose(runs[0].flow, runs[1].flow, rtol=0, atol=1e-15)
 
 
 def test_a_speed_limit_acts_from_the_moment_it_is_set():

@@ -31,7 +31,7 @@ def flux(model, state):
 def test_waves_obey_rankine_hugoniot_lax_and_their_invariants(model, left, right):
     exact = tl.riemann(model, left, right)
     assert np.all(np.diff(np.ravel([wave.speeds for wave in exact.waves])) >= -1e-10)
-    assert_allclose(np.transpose(exact([-1e9, 1e9], 1)), [left, right], atol=1e-12)
+    assert_allclose(np.transpose(exact([-1e9, 1e9], 1)), [left, right], rtol=0, atol=1e-12)
     for wave in exact.waves:
         ends = np.transpose([wave.left, wave.right])
         speeds = np.array(model._eigenvalues(*ends))
@@ -39,16 +39,18 @@ def test_waves_obey_rankine_hugoniot_lax_and_their_invariants(model, left, right
         if wave.kind in ("shock", "contact"):
             jump = np.diff(model._conserve(ends))[:, 0]
             rise = flux(model, wave.right) - flux(model, wave.left)
-            assert_allclose(rise, first * jump, atol=1e-10)
+            assert_allclose(rise, first * jump, rtol=0, atol=1e-10)
         if wave.kind == "shock":
             assert any(before + 1e-10 >= first >= after - 1e-10 for before, after in speeds)
         if wave.kind == "rarefaction" and last - first > 1e-9:
             family = 1 + int(np.abs(speeds - wave.speeds).sum(axis=1).argmin())
             rays = np.linspace(first, last, 9)[1:-1]
             inside = exact(rays, 1)
-            assert_allclose(model.wave_speeds(inside)[family - 1], rays, atol=1e-10)
+            assert_allclose(model.wave_speeds(inside)[family - 1], rays, rtol=0, atol=1e-10)
             anchor = max(wave.left, wave.right)
-            assert_allclose(model.integral_curve(anchor, family, inside[0]), inside[1], atol=1e-10)
+            assert_allclose(
+                model.integral_curve(anchor, family, inside[0]), inside[1], rtol=0, atol=1e-10
+            )
 
 
 @pytest.mark.parametrize("model", GAS + ANISOTROPIC, ids=repr)
@@ -57,14 +59,14 @@ def test_fluxes_and_speed_bounds_agree_with_the_exact_solution(model, left, righ
     exact, a, b = tl.riemann(model, left, right), model.conserved(left), model.conserved(right)
     on_edge = exact(0, 1)
     expected = flux(model, on_edge) if on_edge[0] > 0 else [0, 0]
-    assert_allclose(tl.Godunov().flux(model, a, b, 1), expected, atol=1e-10)
+    assert_allclose(tl.Godunov().flux(model, a, b, 1), expected, rtol=0, atol=1e-10)
     slowest, fastest = model._speed_range(a, b)
     assert all(slowest - 1e-9 <= s <= fastest + 1e-9 for w in exact.waves for s in w.speeds)
     # The whole solution conserves both quantities, fans included.
     reach = max(-slowest, fastest) + 1
     road = tl.Grid(-reach, reach, 64)
     total = road.average(lambda x: model._conserve(np.array(exact(x, 1)))).sum(axis=1) * road.dx
-    assert_allclose(total, reach * (a + b) + model.flux(a) - model.flux(b), atol=1e-9)
+    assert_allclose(total, reach * (a + b) + model.flux(a) - model.flux(b), rtol=0, atol=1e-9)
 
 
 @pytest.mark.parametrize("model", GAS + ANISOTROPIC, ids=repr)
@@ -77,14 +79,18 @@ def test_eigenstructure_and_roes_three_properties(model, left, right):
     ]
     assert_allclose(model.jacobian(left), np.transpose(numeric), rtol=1e-6, atol=1e-6)
     vectors = model.eigenvectors(left)
-    assert_allclose(model.jacobian(left) @ vectors, vectors * model.wave_speeds(left), atol=1e-9)
+    assert_allclose(
+        model.jacobian(left) @ vectors, vectors * model.wave_speeds(left), rtol=0, atol=1e-9
+    )
     waves = model._linear_waves(a, b)
     assert waves[0].speed <= waves[1].speed or right[1] < 1e-9  # real, and in order
     assert_allclose(
-        [w.speed for w in model._linear_waves(a, a)], model.wave_speeds(left), atol=1e-9
+        [w.speed for w in model._linear_waves(a, a)], model.wave_speeds(left), rtol=0, atol=1e-9
     )
-    assert_allclose(sum(w.jump for w in waves), b - a, atol=1e-12)
-    assert_allclose(sum(w.speed * w.jump for w in waves), model.flux(b) - model.flux(a), atol=1e-10)
+    assert_allclose(sum(w.jump for w in waves), b - a, rtol=0, atol=1e-12)
+    assert_allclose(
+        sum(w.speed * w.jump for w in waves), model.flux(b) - model.flux(a), rtol=0, atol=1e-10
+    )
 
 
 @pytest.mark.parametrize(
@@ -140,7 +146,7 @@ def test_waves_of_zero_strength_are_left_out():
 def test_aw_rascle_cases(left, right, waves):
     found = tl.riemann(AR, left, right).waves
     assert [wave.kind for wave in found] == [kind for kind, *_ in waves]
-    assert_allclose([w.speeds for w in found], [s for _, *s in waves], atol=1e-12)
+    assert_allclose([w.speeds for w in found], [s for _, *s in waves], rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize("model", ANISOTROPIC, ids=repr)
@@ -199,7 +205,7 @@ def test_vacuum_is_ordinary_for_robust_schemes_and_raises_for_others(model, left
             continue
         assert run.density.min() >= 0 and np.isfinite(run.velocity).all()
         change = (run.density - run.density[0]).sum(axis=1) * GRID.dx
-        assert_allclose(change, run.entered - run.exited, atol=1e-12)
+        assert_allclose(change, run.entered - run.exited, rtol=0, atol=1e-12)
         if scheme in robust and right != (1e-30, 0):  # averaging sweeps so few standing cars away
             assert error_norm(run, tl.riemann(model, left, right)) < 0.06
 
@@ -264,7 +270,7 @@ def test_cars_reverse_in_payne_whitham_exactly_and_in_a_run():
     paths = tl.vehicle_paths(tl.riemann(PW, left, right), [-0.1, 0.1], times)
     assert paths[-1, 0] == pytest.approx(-0.1 - 1.181141 * (0.3 - 0.1 / 3.06928**0.5), abs=1e-6)
     run = solve(PW, left, right, 0.3, save_at=times)
-    assert_allclose(tl.vehicle_paths(run, [-0.1, 0.1]), paths, atol=0.03)
+    assert_allclose(tl.vehicle_paths(run, [-0.1, 0.1]), paths, rtol=0, atol=0.03)
 
 
 @pytest.mark.parametrize(
@@ -293,7 +299,18 @@ def test_refusals(call, message):
 def test_a_weak_jump_splits_as_in_the_linearised_system():
     left, right, x = (0.5, 0.3), (0.5001, 0.2998), np.linspace(-2, 2, 8)
     linear = tl.linear_riemann(PW.jacobian(left), PW.conserved(left), PW.conserved(right))
-    assert_allclose(linear(x, 1), PW.conserved(tl.riemann(PW, left, right)(x, 1)), atol=1e-7)
+    assert_allclose(
+        linear(x, 1), PW.conserved(tl.riemann(PW, left, right)(x, 1)), rtol=0, atol=1e-7
+    )
     for matrix in ([[0, 1], [-1, 0]], [[1, 1], [0, 1]]):
         with pytest.raises(ValueError, match="not hyperbolic"):
             tl.linear_riemann(matrix, left, right)
+
+
+def test_a_linear_system_has_a_real_solution_or_is_refused():
+    # The waves have the speeds -2 and 2, and the eigenvectors (2, -1) and (2, 1).
+    states = tl.linear_riemann([[0, 4], [1, 0]], [1, 0], [0, 0])([-2.1, -1.9, 1.9, 2.1], 1)
+    assert states.dtype == np.float64
+    assert_allclose(states, [[1, 0.5, 0.5, 0], [0, 0.25, 0.25, 0]], rtol=0, atol=1e-15)
+    with pytest.raises(ValueError, match=r"not hyperbolic.*1\.\+2\.j"):
+        tl.linear_riemann([[1, -4], [1, 1]], [1, 0], [0, 0])

@@ -32,7 +32,7 @@ def test_the_laws_of_a_junction(junction):
     flows = tl.junction_flows(*junction)
     sent, taken = flows.sum(axis=1), flows.sum(axis=0)
     assert flows.min() >= 0 and np.all(sent <= demand + 1e-14) and np.all(taken <= supply + 1e-14)
-    assert_allclose(flows, sent[:, None] * turning, atol=1e-15)  # first in, first out
+    assert_allclose(flows, sent[:, None] * turning, rtol=0, atol=1e-15)  # first in, first out
     queued, full = sent < demand - 1e-12, taken > supply - 1e-12
     for i in np.flatnonzero(queued):
         # It is held only by a full exit, at which no rival gets more for its priority.
@@ -40,7 +40,7 @@ def test_the_laws_of_a_junction(junction):
         fair = sent * priority[i] <= sent[i] * priority + 1e-12
         assert any(fair[turning[:, j] > 0].all() for j in blocking)
     invariant = tl.junction_flows(demand + 5 * queued, supply + 5 * ~full, turning, priority)
-    assert_allclose(invariant, flows, atol=1e-13)
+    assert_allclose(invariant, flows, rtol=0, atol=1e-13)
 
 
 @given(st.floats(0, 1), st.floats(0, 1), st.floats(0, 1), st.floats(0, 1))
@@ -49,7 +49,7 @@ def test_two_into_one_is_the_newell_daganzo_merge(a, b, supply, share):
         [[a, b], [supply - b, supply - a], [share * supply, (1 - share) * supply]], axis=0
     )
     flows = tl.junction_flows([a, b], [supply], [[1], [1]], [share, 1 - share])
-    assert_allclose(flows[:, 0], [a, b] if a + b <= supply else middle, atol=1e-14)
+    assert_allclose(flows[:, 0], [a, b] if a + b <= supply else middle, rtol=0, atol=1e-14)
 
 
 def test_unlimited_supply_and_refusals():

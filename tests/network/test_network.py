@@ -31,7 +31,9 @@ def test_a_cut_road_equals_the_uncut_road():
     whole = tl.solve_network(line([1000], 0.5), 100, dx=20, initial={"0": wave})
     initial = {"0": wave, "1": lambda x: wave(x + 400)}
     cut = tl.solve_network(line([400, 600], 0.5), 100, dx=20, initial=initial)
-    assert_allclose(np.hstack([cut["0"].density, cut["1"].density]), whole["0"].density, atol=1e-14)
+    assert_allclose(
+        np.hstack([cut["0"].density, cut["1"].density]), whole["0"].density, rtol=0, atol=1e-14
+    )
     assert_balanced(cut)
 
 
@@ -50,7 +52,10 @@ def test_mixed_diagrams_agree_with_the_single_road_solver():
     model, ends = tl.InhomogeneousLWR(diagrams, [1, 2, 3, 4]), tl.Inflow(0)
     single = tl.solve(model, tl.Grid(0, 5, 50), lambda x: 0.6 * (x < 4), 3, boundary=ends, dt=0.015)
     assert_allclose(
-        np.concatenate([run[name].density[-1] for name in "01234"]), single.u[-1], atol=1e-12
+        np.concatenate([run[name].density[-1] for name in "01234"]),
+        single.u[-1],
+        rtol=0,
+        atol=1e-12,
     )
 
 
@@ -66,7 +71,7 @@ def test_mean_trip_through_a_bottleneck():
 
 def test_cars_queue_outside_a_full_road_and_that_counts_as_delay():
     run = tl.solve_network(line([1000], 1.0), 1000)
-    assert_allclose(run.queue("in"), 0.2 * run.t, atol=1e-9)
+    assert_allclose(run.queue("in"), 0.2 * run.t, rtol=0, atol=1e-9)
     assert run.total_delay == pytest.approx(0.2 * 1000**2 / 2, rel=0.01)
     assert run.travel_time(["in", "0"])[40] == pytest.approx(100 + 50)
 

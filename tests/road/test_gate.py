@@ -32,8 +32,18 @@ def test_runs_respect_the_gate_and_approach_the_exact_solution(left, right, capa
     model, options = TRAFFIC[name], {"scheme": scheme, "gates": [tl.Gate(0, capacity)]}
     run = tl.solve(model, GRID, jump(left, right), 0.12, save_at=np.linspace(0, 0.12, 4), **options)
     assert np.all(np.diff(run.count(0)) <= capacity * np.diff(run.t) + 1e-14)
-    assert_allclose((run.u - run.u[0]).sum(axis=1) * GRID.dx, run.entered - run.exited, atol=1e-14)
-    assert analysis.error_norm(run, tl.riemann(model, left, right, capacity=capacity)) < 0.06
+    assert_allclose(
+        (run.u - run.u[0]).sum(axis=1) * GRID.dx, run.entered - run.exited, rtol=0, atol=1e-14
+    )
+    exact = tl.riemann(model, left, right, capacity=capacity)
+    finer = tl.solve(model, tl.Grid(-1, 1, 8 * GRID.cells), jump(left, right), 0.12, **options)
+    coarse, fine = (analysis.error_norm(r, exact) for r in (run, finer))
+    assert coarse < 0.06
+    # A wrong solution keeps its error on the finer grid. A right one loses half at least: a contact
+    # is the slowest, and tends to the order 1/2 from below. A shock may cost half a cell
+    # times its height, by where in the cell it stands.
+    heights = sum(abs(wave.right - wave.left) for wave in exact.waves)
+    assert fine <= max(coarse / 2, heights * finer.grid.dx / 2, 1e-14)
 
 
 @pytest.mark.parametrize(
@@ -73,7 +83,7 @@ def test_gates_at_the_ends_and_on_a_ring(scheme, x):
 def test_a_closed_gate_stops_a_system_like_a_wall(model, ahead):
     run = tl.solve(model, GRID, (0.4, 0.5), 0.5, gates=[tl.Gate(0, 0)])
     stopped = tl.riemann(model, (0.4, 0.5), ahead)(-1e-3, 1)
-    assert_allclose([run.density[-1, 95], run.velocity[-1, 95]], stopped, atol=2e-3)
+    assert_allclose([run.density[-1, 95], run.velocity[-1, 95]], stopped, rtol=0, atol=2e-3)
 
 
 def test_queue_and_delay_at_a_red_light_match_queueing_theory():

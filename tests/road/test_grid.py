@@ -41,7 +41,7 @@ def test_functions_of_single_numbers_constants_and_noise():
     assert_allclose(grid.average(math.exp), np.diff(np.exp(grid.edges)) / grid.dx)
     assert_allclose(grid.average(lambda x: np.max([x, 0 * x])), grid.x)
     assert grid.average(lambda x: 2).tolist() == [2] * 5
-    assert_allclose(grid.average(lambda x: rng.random(x.shape)), 0.5, atol=0.05)
+    assert_allclose(grid.average(lambda x: rng.random(x.shape)), 0.5, rtol=0, atol=0.05)
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ def test_a_ramp_adds_exactly_what_it_says(road, x, width, switch, boundary):
     run = tl.solve(model, GRID, state, 1, scheme=scheme, sources=[ramp], boundary=boundary)
     assert run.added[-1] == pytest.approx(0.01 * switch + 0.001, abs=1e-12)
     gain = (run.density - run.density[0]).sum(axis=1) * GRID.dx
-    assert_allclose(gain, run.added + run.entered - run.exited, atol=1e-13)
+    assert_allclose(gain, run.added + run.entered - run.exited, rtol=0, atol=1e-13)
 
 
 @pytest.mark.parametrize("model", [tl.PayneWhitham(1), tl.AwRascle(2)], ids=repr)
@@ -54,7 +54,7 @@ def test_waves_from_a_ramp_on_a_standing_road_and_paths_past_it():
     free = tl.solve(GREENSHIELDS, tl.Grid(-1, 1, 800), 0.1, 2, **options)
     path = tl.vehicle_paths(free, -0.9)[:, 0]
     local = [np.interp(x, free.x, v) for x, v in zip(path, free.velocity, strict=True)]
-    assert_allclose(np.gradient(path, free.t), local, atol=0.02)
+    assert_allclose(np.gradient(path, free.t), local, rtol=0, atol=0.02)
     assert np.diff(free.count(0.3) - free.count(-0.3))[-1] == pytest.approx(0.09 * 0.01, rel=1e-3)
 
 

@@ -13,7 +13,9 @@ def test_moving_plus_waiting_cars_are_conserved(u, waiting, rate, yielding):
     cars, grid = tl.WaitingCars(waiting, rate, 0.4, yielding), tl.Grid(0, len(u), len(u))
     options = {"sources": [cars], "boundary": tl.Periodic(), "allow_unstable": not yielding}
     run = tl.solve(GREENSHIELDS, grid, u, 1, **options)
-    assert_allclose((run.density + run.waiting).sum(axis=1), sum(u) + waiting * len(u), atol=1e-12)
+    assert_allclose(
+        (run.density + run.waiting).sum(axis=1), sum(u) + waiting * len(u), rtol=0, atol=1e-12
+    )
     assert run.waiting.min() >= 0 and run.steps < 200
     assert not yielding or run.density.max() <= 1
 

@@ -13,24 +13,25 @@ WAVE = tl.Characteristics(GREENSHIELDS, sine, -1, 1)
 
 
 @pytest.mark.parametrize(
-    ("scheme", "share", "pyclaw"),
+    ("scheme", "shares", "pyclaw"),
     [
-        (tl.MUSCL(), 0.8, (1.303e-3, 5.438e-4, 1.229e-5)),
-        (tl.WENO5(), 1.25, (1.144e-3, 5.944e-4, 5.901e-10)),
+        (tl.MUSCL(), (0.50, 0.67, 0.43), (1.303e-3, 5.438e-4, 1.229e-5)),
+        (tl.WENO5(), (0.62, 0.77, 0.11), (1.144e-3, 5.944e-4, 5.901e-10)),
     ],
 )
-def test_errors_against_those_of_pyclaw(scheme, share, pyclaw):
+def test_errors_against_those_of_pyclaw(scheme, shares, pyclaw):
+    """The shares are those of the performance page, on which the README's claim rests."""
     problems = [
         (tl.riemann(GREENSHIELDS, 1, 0), 0.5, tl.Outflow()),
         (tl.riemann(GREENSHIELDS, 0.4, 1), 0.5, tl.Outflow()),
         (WAVE, 0.3, tl.Periodic()),
     ]
-    for (exact, t_end, boundary), theirs in zip(problems, pyclaw, strict=True):
+    for (exact, t_end, boundary), share, theirs in zip(problems, shares, pyclaw, strict=True):
         options = {"scheme": scheme, "boundary": boundary}
         run = tl.solve(
             GREENSHIELDS, tl.Grid(-1, 1, 400), lambda x, e=exact: e(x, 0), t_end, **options
         )
-        assert error_norm(run, exact) <= share * theirs
+        assert error_norm(run, exact) / theirs == pytest.approx(share, abs=0.005)
 
 
 def test_weno_is_of_fifth_order_at_the_default_step_in_any_units():
@@ -125,4 +126,4 @@ def test_a_long_road_in_blocks_equals_a_short_one(scheme):
         tl.solve(GREENSHIELDS, tl.Grid(0, 100 * k, 100 * k), np.tile(tile, k), 3, **options)
         for k in (1, 173)
     )
-    assert_allclose(long.u[-1], np.tile(short.u[-1], 173), atol=1e-15)
+    assert_allclose(long.u[-1], np.tile(short.u[-1], 173), rtol=0, atol=1e-15)
