@@ -16,11 +16,17 @@ from .base import Scheme
 class TransportEquilibrium(Scheme):
     """Godunov's scheme for the 1-waves of `AwRascle`, with the contacts moved by sampling.
 
-    The idea is Chalons and Goatin's. An edge with a contact moves with it during the step, so that
-    no average mixes two kinds of driver and the velocity across the contact stays exact. Each cell
-    then takes the value at one point of the van der Corput sequence, so a run is repeatable.
-    The price is exact conservation: vehicles balance only on average. That error, like the
-    order, is O(dx) up to a factor ln(1/dx) from the sampling.
+    An edge with a contact moves with it during the step, so that no average mixes two kinds of
+    driver and the velocity across the contact stays exact. Each cell then takes the value at one
+    point of the van der Corput sequence, so a run is repeatable.
+
+    The price is exact conservation: vehicles balance only on average. For smooth waves on a ring
+    of 100 to 1,600 cells we measured orders of 0.5 to 0.8, and a number of vehicles that was off
+    by less than 1%. Neither error falls steadily, and on 50 cells the second reached 3.6%.
+
+    The idea and the name are from Chalons and Goatin (2007), and sampling goes back to Glimm
+    (1965). We have read neither paper, only the abstract of the first, so this scheme may differ
+    from theirs.
     """
 
     order = 1
