@@ -18,13 +18,41 @@ _SPACED = re.compile(r"(?<=\d)[ '’\u00a0\u202f](?=\d{3}(?!\d))")
 _CLOCK = re.compile(
     r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE
 )
-_DAY_AND_MONTH = re.compile(r"(\d{1,2})[./-](\d{1,2})[./-](\d{4}|\d{2})(?!\d),?(.*)")
+_DAY_AND_MONTH = re.compile(
+    r"(?P<before>(?:[A-Za-z.]+,? |\d+:[\d:]+,? )*)"  # a weekday, or the time of day
+    r"(?P<first>\d\d?)[./ -](?P<second>\d\d?)[./ -](?P<year>\d{4}|\d\d)(?![\d:]),?(?P<after>.*)"
+)
+_YEAR_FIRST = re.compile(r"(?<!\d)\d{4}[./ -]?(?P<month>\d\d?)[./ -]?\d\d?")
+_ISO = re.compile(r"\d{4}[./-]?\d\d?[./-]?\d\d?(?:[T ][\d:.]+)?")
+_MONTH = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
+_DATE_WORD = re.compile(
+    rf"(?:{_MONTH.pattern}|mon|tue|wed|thu|fri|sat|sun)[a-z]*|[ap]m?|[hmst]|st|nd|rd|th|at|of|on",
+    re.IGNORECASE,
+)
+# What follows the time of day, but for a year at the end, as in "Fri Mar 1 10:00 UTC 2024".
+_ZONE = re.compile(
+    r"(?:\d:\d\d|\dT\d{2,6}|\d(?=\s*[ap]\.?m))(?:[.,]\d+)?+(?:\s*[ap]\.?m?\b\.?)?+\s*"
+    r"(?P<zone>[+(a-z-].*?)(?: \d{4})?$",
+    re.IGNORECASE,
+)
+_OFFSET = re.compile(
+    r"(?:GMT|UTC?)?\s*(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>00|30|45))?"
+    r"(?:\s*[(\[].*|\s+[A-Z]+)?"  # a name after an offset adds nothing
+)
+# Hours ahead of UTC. BST, CST, CDT, IST and PST are left out: each names several zones.
+_ZONE_NAMES = {
+    **{"Z": 0, "UT": 0, "UTC": 0, "GMT": 0},
+    **{"WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3},
+    **{"EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PDT": -7},
+}
 
 
 class Column:
     def __init__(self, name: str, cells: Sequence[Any], rows: Sequence[int]) -> None:
         self.name, self._rows = name, rows
-        self._codes, distinct = import_pandas().factorize(np.array(cells, dtype=object))
+        # Not pandas.factorize, which compares texts only up to a zero byte.
+        distinct = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
+        self._codes = np.fromiter(map(distinct.__getitem__, cells), int, len(cells))
         self.values = [v.strip().replace("−", "-") if isinstance(v, str) else v for v in distinct]
 
     def refuse(self, index: int, problem: str) -> NoReturn:
@@ -43,9 +71,9 @@ class Column:
     def numbers(self, decimal: str, required: bool) -> Array:
         grouping, parsed = "," if decimal == "." else ".", np.full(len(self.values), np.nan)
         for i, value in enumerate(self.values):
-            if not isinstance(value, str | bool):
+            if not isinstance(value, str):
                 parsed[i] = value
-            elif (text := _SPACED.sub("", str(value))).lower() not in _MISSING:
+            elif (text := _SPACED.sub("", value)).lower() not in _MISSING:
                 if grouping in text:
                     text = text.replace(grouping, "") if _GROUPED[grouping].fullmatch(text) else "?"
                 if not _NUMBER.fullmatch(text := text.replace(decimal, ".")) or np.isinf(
@@ -62,7 +90,8 @@ class Column:
     def clock_seconds(self) -> Array:
         seconds = []
         for i, value in enumerate(self.values):
-            if not (match := _CLOCK.fullmatch(str(value))):
+            match = _CLOCK.fullmatch(str(value))
+            if not match or (int(match[1]) > 12 and match[4] in ("a", "A")):
                 self.refuse(i, "is not a time of day; write it as 14:05 or 14:05:30")
             hours = (
                 int(match[1]) % 12 + 12 * (match[4].lower() == "p") if match[4] else int(match[1])
@@ -76,35 +105,113 @@ class Column:
         return bool(_CLOCK.fullmatch(str(self.values[0])))
 
     def moments(self, dayfirst: bool | None) -> Any:
-        pd, texts = import_pandas(), [str(value) for value in self.values]
-        numeric = {i: m for i, text in enumerate(texts) if (m := _DAY_AND_MONTH.fullmatch(text))}
+        """A DatetimeIndex without a zone: in UTC if the cells name theirs, else as they stand."""
+        pd = import_pandas()
+        texts, offsets = self._without_zones(self._with_year_first(dayfirst))
+        # pandas gets only what looks like a date: it would read "now" and "today" too.
+        plain = [text if _ISO.fullmatch(text) else "" for text in texts]
+        parsed = pd.to_datetime(plain, format="ISO8601", errors="coerce")
+        moments = np.array(parsed, dtype="datetime64[us]")
+        for i in np.flatnonzero(np.isnat(moments)).tolist():
+            if (moment := _spelled_moment(texts[i])) is None:
+                self.refuse(i, "is not a date; write it as 2024-03-31 14:05")
+            moments[i] = moment
+        return pd.DatetimeIndex(moments - np.array(offsets, dtype="timedelta64[m]"))[self._codes]
+
+    def _with_year_first(self, dayfirst: bool | None) -> list[str]:
+        """The cells, with 31/03/24 as 2024-03-31. pandas would choose an order for each anew."""
+        texts = [" ".join(str(value).split()) for value in self.values]
+        dates = {i: m for i, text in enumerate(texts) if (m := _DAY_AND_MONTH.fullmatch(text))}
         if dayfirst is None:
-            dayfirst = any(int(m[1]) > 12 for m in numeric.values())
-            unsure = [i for i, m in numeric.items() if int(m[1]) != int(m[2])]
-            if unsure and not dayfirst and not any(int(m[2]) > 12 for m in numeric.values()):
-                self.refuse(
-                    unsure[0], "may have the day or the month first; pass dayfirst=True or False"
-                )
-        for i, m in numeric.items():
-            day, month = (m[1], m[2]) if dayfirst else (m[2], m[1])
+            dayfirst = self._shows_day_first(dates)
+        for i, m in dates.items():
+            day, month = m.group("first", "second") if dayfirst else m.group("second", "first")
             if int(month) > 12:
                 self.refuse(
                     i,
                     f"has no valid month {'second' if dayfirst else 'first'}; "
                     "use one order throughout",
                 )
-            texts[i] = f"{'20' * (len(m[3]) == 2)}{m[3]}-{month:0>2}-{day:0>2}{m[4]}"
-        moments = pd.Series(
-            pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
-        ).dt.as_unit("us")
-        for i in np.flatnonzero(moments.isna()).tolist():
-            # Month names and "pm" are safe to leave to pandas; a date without a year is not.
-            spelled = re.search(r"\d{4}", texts[i]) and re.search(r"[A-Za-z]{2}|^\d{4}\D", texts[i])
-            moment = pd.to_datetime(texts[i], utc=True, errors="coerce") if spelled else pd.NaT
-            if moment is pd.NaT:
-                self.refuse(i, "is not a date; write it as 2024-03-31 14:05")
-            moments[i] = moment
-        return pd.DatetimeIndex(moments)[self._codes]
+            year = int(m["year"])
+            if len(m["year"]) == 2:
+                year += 1900 if year >= 69 else 2000  # as strptime does
+            texts[i] = f"{m['before']}{year}-{month:0>2}-{day:0>2}{m['after']}"
+        return texts
+
+    def _shows_day_first(self, dates: dict[int, re.Match[str]]) -> bool:
+        firsts, seconds, years = (
+            {int(m[part]) for m in dates.values()} for part in ("first", "second", "year")
+        )
+        if max(firsts, default=0) > 12:
+            # 24-03-01 and 24-03-02 are more likely a day apart than a year.
+            if len(firsts) == 1 and len(years) > 1 and max(years) <= 31:
+                self.refuse(
+                    min(dates), "may have the year first; write it in full, or pass dayfirst=True"
+                )
+            return True
+        unsure = [i for i, m in dates.items() if int(m["first"]) != int(m["second"])]
+        if unsure and max(seconds) <= 12:
+            self.refuse(
+                unsure[0], "may have the day or the month first; pass dayfirst=True or False"
+            )
+        return False
+
+    def _without_zones(self, texts: list[str]) -> tuple[list[str], list[int]]:
+        """The local times, and how many minutes each is ahead of UTC.
+
+        Zones are not left to pandas. It takes GMT+2 for two hours behind, as POSIX does, and what
+        it makes of EST depends on its version and on the zone of the computer.
+        """
+        local, offsets, zoned = list(texts), [0] * len(texts), set()
+        for i, text in enumerate(texts):
+            match = _ZONE.search(text)
+            if not match or _DATE_WORD.fullmatch(re.split(r"\W", match["zone"])[0]):
+                continue
+            if (minutes := _minutes_ahead(match["zone"])) is None:
+                self.refuse(
+                    i,
+                    f"has the unknown or ambiguous time zone {match['zone']!r:.40}; "
+                    "replace it with its offset from UTC, such as -06:00",
+                )
+            local[i] = text[: match.start("zone")].rstrip() + text[match.end("zone") :]
+            offsets[i] = minutes
+            zoned.add(i)
+        for i, text in enumerate(texts):
+            if zoned and i not in zoned and re.search(r"\d", text):
+                self.refuse(
+                    i,
+                    f"has no time zone, but {self.values[min(zoned)]!r:.60} has; "
+                    "give one in every row or in none",
+                )
+        return local, offsets
+
+
+def _minutes_ahead(zone: str) -> int | None:
+    """Of UTC, for a zone such as +02:00, GMT+2 or CEST."""
+    zone = zone.upper().strip("()")
+    if zone in _ZONE_NAMES:
+        return 60 * _ZONE_NAMES[zone]
+    if not (match := _OFFSET.fullmatch(zone)):
+        return None
+    minutes = 60 * int(match["hours"]) + int(match["minutes"] or 0)
+    minutes = -minutes if match["sign"] == "-" else minutes
+    return minutes if -12 * 60 <= minutes <= 14 * 60 else None
+
+
+def _spelled_moment(text: str) -> np.datetime64 | None:
+    """A date with a month's name or with "pm", unless pandas would have to guess or to drop."""
+    named, numeric = _MONTH.search(text), _YEAR_FIRST.search(text)
+    words = re.findall("[A-Za-z]+", text)
+    if not (re.search(r"\d{4}", text) and (named or numeric)):
+        return None
+    if not all(map(_DATE_WORD.fullmatch, words)):
+        return None
+    try:
+        moment = import_pandas().Timestamp(re.sub(r"(:\d\d:\d\d),(?=\d)", r"\1.", text))
+    except (ValueError, OverflowError):
+        return None
+    swapped = not named and numeric and moment.month != int(numeric["month"])  # as in 2024/13/03
+    return None if swapped or moment.tzinfo else moment.to_datetime64()
 
 
 def decimal_mark(columns: Sequence[Column], delimiter: str) -> str:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -74,7 +75,7 @@ def read_detectors(
     if len(faults := detector_faults(frame)):
         counts = ", ".join(f"{kind}: {n:,}" for kind, n in faults["fault"].value_counts().items())
         warnings.warn(f"{Path(path).name} has faults ({counts}); see detector_faults", stacklevel=2)
-    return frame
+    return _as_table(frame)
 
 
 def detector_faults(readings: Any) -> Any:
@@ -114,6 +115,41 @@ def interval(readings: Any) -> float:
     """The usual time between two readings of a station."""
     steps = readings.sort_values("time").groupby("position")["time"].diff().dropna()
     return float(steps.quantile(0.5, interpolation="lower")) if len(steps) else np.nan
+
+
+def _as_table(frame: Any) -> Any:
+    table = _table_class()(frame)
+    table.attrs = frame.attrs
+    return table
+
+
+@cache
+def _table_class() -> Any:
+    """Defined on first use, as pandas is imported only then."""
+    pd = import_pandas()
+
+    class DetectorTable(pd.DataFrame):  # type: ignore[misc, name-defined]
+        """A DataFrame that can go to Parquet with a Timestamp in its attrs, which must be JSON."""
+
+        @property
+        def _constructor(self) -> Any:  # pandas' hook to keep the class in copies and selections
+            return DetectorTable
+
+        def _plain(self) -> Any:
+            frame = pd.DataFrame(self)
+            frame.attrs = self.attrs
+            return frame
+
+        def to_parquet(self, *args: Any, **kwargs: Any) -> Any:
+            frame = self._plain()
+            if isinstance(start := frame.attrs.get("start"), pd.Timestamp):
+                frame.attrs["start"] = start.isoformat()
+            return frame.to_parquet(*args, **kwargs)
+
+        def __reduce__(self) -> Any:  # pickle cannot find a class inside a function
+            return _as_table, (self._plain(),)
+
+    return DetectorTable
 
 
 def _candidates(header: Sequence[Any], columns: Mapping[str, str]) -> dict[str, list[int]]:
@@ -190,7 +226,7 @@ def _calendar_seconds(
             f"the columns {date.name!r} and {time.name!r} both hold a time of day; "
             f"choose with columns={{'time': {date.name!r}}}"
         )
-    return seconds + (time.clock_seconds() if time else 0), start.tz_localize(None)
+    return seconds + (time.clock_seconds() if time else 0), start
 
 
 def _factor(quantity: str, name: str, units: Mapping[str, str]) -> float:
