@@ -13,11 +13,16 @@ import pandas as pd
 import trafficlib as tl
 
 MILE, DAY = 1.609344, 86400
+FITTING_DAYS = 2
+IMBALANCE = 0.25  # by which the largest daily total of a triple may exceed the smallest
+CONGESTED = 45 * MILE  # km/h
 PUBLISHED = {
     tl.Greenshields: (76.852, 97.153, 6.760),
     tl.Greenberg: (13.655, 1133.6, 11.689),
     tl.S3: (69.84, 37.852, 3.156, 5.742),
 }
+
+Triple = tuple[float, float, float]
 
 
 def fits(folder: Path) -> None:
@@ -31,33 +36,49 @@ def fits(folder: Path) -> None:
         print(f"| {kind.__name__} | {parameters} | {fit.rmse:.3f} |")
 
 
+def usable_triples(known: pd.DataFrame) -> dict[Triple, float]:
+    """Three neighbours whose daily totals roughly balance, and by how much they differ at most.
+
+    The model conserves cars, so it can follow neither a busy ramp nor a station that counts short.
+    """
+    totals = known.groupby(["position", known["time"] // DAY])["flow"].sum().unstack()
+    triples = (totals.iloc[i : i + 3] for i in range(len(totals) - 2))
+    imbalances = {tuple(t.index): (t.max() / t.min()).max() - 1 for t in triples}
+    return {triple: share for triple, share in imbalances.items() if share <= IMBALANCE}
+
+
+def predict(known: pd.DataFrame, unseen: pd.DataFrame, triple: Triple) -> pd.DataFrame:
+    """The speed at the middle station, by LWR with a triangle fitted to the outer two."""
+    upstream, _, downstream = triple
+    outer = known[known["position"].isin([upstream, downstream])]
+    fit = tl.fit_diagram(tl.Triangular, outer["density"], outer["speed"], bins=20)
+    return tl.replay(tl.LWR(fit.diagram), unseen, upstream, downstream)
+
+
+def print_score(name: str, imbalance: str, prediction: pd.DataFrame) -> None:
+    cells = [name, imbalance]
+    score = tl.replay_score(prediction, congested_below=CONGESTED)
+    for model, line, _ in score[["predicted", "interpolated", "readings"]].to_numpy():
+        cells.append(f"{model:.1f}, {line:.1f} ({model / line - 1:+.0%})".replace("-", "−"))
+    cells.append("{congested:,} of {overall:,}".format(**score["readings"]))
+    print(f"| {' | '.join(cells)} |")
+
+
 def replays(folder: Path) -> None:
     readings = tl.read_detectors(folder / "i15" / "i15_week.csv")
-    ends = 288.84 * MILE, 289.34 * MILE
-    outer = np.isclose(readings["position"].to_numpy()[:, None], ends).any(axis=1)
-    known = readings[outer & (readings["time"] < 2 * DAY)]
-    unseen = readings[readings["time"] >= 2 * DAY]
-    triangle, s3, line = (
-        tl.fit_diagram(kind, known["density"], known["speed"], bins=20).diagram
-        for kind in (tl.Triangular, tl.S3, tl.Greenshields)
-    )
-    models = {
-        "LWR, triangular": tl.LWR(triangle),
-        "LWR, S3": tl.LWR(s3),
-        "Aw-Rascle": tl.AwRascle(pressure=tl.PowerPressure(1, line.v_max / line.rho_max)),
-    }
-    print(
-        "\n| method | overall (mph) | congested (mph) | against interpolation |\n"
-        + "| --- " * 4
-        + "|"
-    )
-    for name, model in models.items():
-        score = tl.replay_score(tl.replay(model, unseen, *ends), congested_below=45 * MILE)
-        (overall, congested), straight = score["predicted"] / MILE, score["interpolated"] / MILE
-        gain = congested / straight.iloc[1] - 1
-        print(f"| {name} | {overall:.1f} | {congested:.1f} | {gain:+.0%} |")
-    print(f"| interpolation | {straight.iloc[0]:.1f} | {straight.iloc[1]:.1f} | |")
-    print("\nReadings:", score["readings"].to_dict())
+    early = readings["time"] < FITTING_DAYS * DAY
+    known, unseen = readings[early], readings[~early]
+    triples = usable_triples(known)
+    print(f"\nUsable: {len(triples)} of {known['position'].nunique() - 2} triples.")
+    print("Errors in km/h: LWR, interpolation (LWR against interpolation).\n")
+    print("| mileposts | totals differ by | overall | congested | congested readings |")
+    print("| --- " * 5 + "|")
+    predictions = []
+    for triple, imbalance in triples.items():
+        predictions.append(predict(known, unseen, triple))
+        name = ", ".join(f"{position / MILE:.2f}" for position in triple)
+        print_score(name, f"{imbalance:.0%}", predictions[-1])
+    print_score("**pooled**", "", pd.concat(predictions, ignore_index=True))
 
 
 if __name__ == "__main__":
