@@ -1,4 +1,5 @@
 import signal
+import time
 
 import numpy as np
 import pytest
@@ -129,11 +130,15 @@ def test_ctrl_c_stops_a_compiled_run():
     tl.solve(GREENSHIELDS, GRID, sine, 0.1, backend="numba")
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
     signal.setitimer(signal.ITIMER_REAL, 0.3)
+    started = time.thread_time()  # not the clock on the wall, which a busy machine stretches
     try:
-        with pytest.raises(KeyboardInterrupt):  # some minutes of work
-            tl.solve(GREENSHIELDS, tl.Grid(0, 1, 10**5), 0.1, 20, backend="numba")
+        with pytest.raises(KeyboardInterrupt):  # ten seconds of work or more
+            tl.solve(GREENSHIELDS, tl.Grid(0, 1, 10**5), 0.1, 2, backend="numba")
     finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, previous)
+    # Python raises the interrupt in any case once the compiled loop ends; it has to come soon.
+    assert time.thread_time() - started < 3
 
 
 @pytest.mark.parametrize(

@@ -32,16 +32,18 @@ def test_capacity_is_the_closed_form(diagram, critical, capacity):
 def test_demand_and_supply_are_running_maxima_of_the_flow(diagram):
     density = np.linspace(0, 1, 100_001)
     flow = diagram.flow(density)
-    assert_allclose(flow[1:], density[1:] * diagram.speed(density[1:]), atol=1e-15)
-    assert_allclose(diagram.demand(density), np.maximum.accumulate(flow), atol=1e-9)
-    assert_allclose(diagram.supply(density), np.maximum.accumulate(flow[::-1])[::-1], atol=1e-9)
+    assert_allclose(flow[1:], density[1:] * diagram.speed(density[1:]), rtol=0, atol=1e-15)
+    assert_allclose(diagram.demand(density), np.maximum.accumulate(flow), rtol=0, atol=1e-9)
+    assert_allclose(
+        diagram.supply(density), np.maximum.accumulate(flow[::-1])[::-1], rtol=0, atol=1e-9
+    )
 
 
 @pytest.mark.parametrize("diagram", [*DIAGRAMS.values(), tl.Greenberg()])
 def test_slope_is_the_derivative_of_the_flow(diagram):
     density = np.linspace(0.013, 0.993, 50)
     difference = (diagram.flow(density + 1e-6) - diagram.flow(density - 1e-6)) / 2e-6
-    assert_allclose(diagram.slope(density), difference, atol=1e-8)
+    assert_allclose(diagram.slope(density), difference, rtol=0, atol=1e-8)
 
 
 def test_a_fitted_slope_holds_up_to_a_singular_end():

@@ -9,9 +9,9 @@ from cases import GREENSHIELDS, TRAFFIC, jump, sine
 
 
 def test_cars_are_placed_one_weight_apart():
-    assert_allclose(tl.place_cars(jump(0.5, 0), -4, 7), [-4, -2, 0], atol=1e-12)
+    assert_allclose(tl.place_cars(jump(0.5, 0), -4, 7), [-4, -2, 0], rtol=0, atol=1e-12)
     cars = tl.place_cars(lambda x: 2 * x, 0, 1, weight=0.25)
-    assert_allclose(cars**2, [0, 0.25, 0.5, 0.75, 1], atol=1e-12)
+    assert_allclose(cars**2, [0, 0.25, 0.5, 0.75, 1], rtol=0, atol=1e-12)
 
 
 def test_two_cars_in_closed_form():

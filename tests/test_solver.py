@@ -47,7 +47,9 @@ def test_fields_and_default_frames():
 def test_it_lands_exactly_on_every_saved_time(times, dt):
     run = solve(0.2, t_end=2, save_at=times, dt=dt)
     assert run.t.tolist() == times
-    assert_allclose(run.entered, 0.16 * run.t, atol=1e-11)  # the steps really add up to these times
+    assert_allclose(
+        run.entered, 0.16 * run.t, rtol=0, atol=1e-11
+    )  # the steps really add up to these times
 
 
 @pytest.mark.parametrize(("dt", "steps"), [(0.001, 250), (0.1, 3), (1e-4, 30_000)])
@@ -115,7 +117,7 @@ def test_the_step_covers_a_wave_from_the_boundary_into_a_standing_road(model, de
 def test_an_extrapolated_end_keeps_a_straight_profile_exact():
     grid = tl.Grid(0, 1, 20)
     run = tl.solve(tl.Advection(1), grid, grid.x, 0.1, boundary=tl.Extrapolated())
-    assert_allclose(run.u[-1], grid.x - 0.1, atol=1e-12)
+    assert_allclose(run.u[-1], grid.x - 0.1, rtol=0, atol=1e-12)
 
 
 def test_a_road_at_critical_density_runs():
@@ -194,7 +196,7 @@ def test_bad_input_names_the_value_and_the_mend(options, message):
 def test_vehicles_are_conserved(scheme, u, name, boundary, sources):
     options = {"scheme": scheme, "boundary": boundary, "sources": sources, "allow_unstable": True}
     run = solve(u, 0.5, SCALAR[name], tl.Grid(0, len(u), len(u)), dt=0.11, **options)
-    assert_allclose(run.u.sum(axis=1) - sum(u), run.entered - run.exited, atol=1e-13)
+    assert_allclose(run.u.sum(axis=1) - sum(u), run.entered - run.exited, rtol=0, atol=1e-13)
 
 
 def test_memory_does_not_grow_with_the_steps():

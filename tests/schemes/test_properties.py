@@ -71,7 +71,7 @@ def test_the_platoon_front_scheme_converges_to_the_cars(left, right):
     cars = tl.place_cars(jump(left, right), -9, 4, weight=0.005)
     platoon = tl.follow_the_leader(NIGHT, cars, 1, weight=0.005)
     assert abs(run.u[-1] - platoon.density(grid.x, 1)).sum() * grid.dx < 0.03
-    assert_allclose(run.u[-1, grid.x.searchsorted([0.9, 1.1])], [23 / 30, right], atol=1e-6)
+    assert_allclose(run.u[-1, grid.x.searchsorted([0.9, 1.1])], [23 / 30, right], rtol=0, atol=1e-6)
 
 
 @given(st.lists(unit_states, min_size=1, max_size=12))
@@ -86,4 +86,4 @@ def test_night_time_matches_its_fitted_twin():
     for states in [(1, 0), (0, 0.3), (0.2, 0.9), (0.35, 0.05)]:
         ours, fitted = (tl.riemann(TRAFFIC[name], *states).waves for name in ("night", "kinked"))
         assert [w.kind for w in ours] == [w.kind for w in fitted]
-        assert_allclose([w.speeds for w in ours], [w.speeds for w in fitted], atol=1e-9)
+        assert_allclose([w.speeds for w in ours], [w.speeds for w in fitted], rtol=0, atol=1e-9)

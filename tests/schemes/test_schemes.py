@@ -94,7 +94,7 @@ def test_one_step_is_the_textbook_difference_formula(scheme, update):
     u = np.random.default_rng(1).random(9)
     options = {"scheme": scheme, "boundary": tl.Periodic(), "allow_unstable": True}
     run = tl.solve(tl.Burgers(), tl.Grid(0, 9, 9), u, 0.3, dt=0.3, **options)
-    assert_allclose(run.u[-1], update(u, 0.3), atol=1e-15)
+    assert_allclose(run.u[-1], update(u, 0.3), rtol=0, atol=1e-15)
 
 
 @pytest.mark.parametrize(
@@ -110,14 +110,14 @@ def test_the_implicit_step_solves_its_equation_past_the_explicit_limit(boundary,
     options = {"scheme": tl.ImplicitCentral(), "boundary": boundary}
     old, new = tl.solve(tl.Burgers(), grid, sine, 3 * grid.dx, dt=3 * grid.dx, **options).u
     flux = f(np.pad(new, 1, **pad))
-    assert_allclose(new + 1.5 * (flux[2:] - flux[:-2]), old, atol=1e-12)
+    assert_allclose(new + 1.5 * (flux[2:] - flux[:-2]), old, rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize("model", SCALAR.values(), ids=SCALAR)
 def test_fluxes_are_consistent(model):
     u = np.linspace(0, 1, 11)
     for scheme in set(CONSERVATIVE) - {tl.ImplicitCentral()}:
-        assert_allclose(scheme.flux(model, u, u, 0.1), model.flux(u), atol=1e-15)
+        assert_allclose(scheme.flux(model, u, u, 0.1), model.flux(u), rtol=0, atol=1e-15)
 
 
 @pytest.mark.parametrize("model", SCALAR.values(), ids=SCALAR)
@@ -155,7 +155,7 @@ def test_entropy_schemes_converge_to_the_exact_riemann_solution(scheme, name, st
 @pytest.mark.parametrize("scheme", [tl.Upwind(), tl.Roe(entropy_fix=False)])
 def test_without_an_entropy_fix_the_green_light_stays_red(scheme):
     run = tl.solve(GREENSHIELDS, tl.Grid(-1, 1, 50), jump(1, 0), 1, scheme=scheme)
-    assert_allclose(run.u[-1], run.u[0], atol=0)
+    assert_allclose(run.u[-1], run.u[0], rtol=0, atol=0)
 
 
 def test_godunov_has_the_errors_of_pyclaw():
