@@ -1,3 +1,7 @@
+import pickle
+from functools import cache
+from itertools import product
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -10,6 +14,10 @@ DIAGRAM = tl.KernerKonhauser()
 STREAM = 0.05, float(DIAGRAM.speed(0.05))
 ENDS = tl.Equilibrium(), tl.Extrapolated()
 RAMP = tl.Ramp(0, 300, 0.1)
+MACCORMACKS = [
+    schemes.VelocityMacCormack(pressure)
+    for pressure in product(["backward", "central", "forward"], repeat=2)
+]
 
 
 def on_ramp(scheme, cells, t_end=4, viscosity=0, **options):
@@ -19,11 +27,18 @@ def on_ramp(scheme, cells, t_end=4, viscosity=0, **options):
     )
 
 
+@cache
+def fine_velocity(viscosity):
+    return on_ramp(tl.Richtmyer(), 8192, viscosity=viscosity).velocity[-1]
+
+
 @pytest.mark.parametrize(
-    ("scheme", "viscosity"), [*((s, 0) for s in VELOCITY_FORM), (tl.MacCormack(), 150)], ids=repr
+    ("scheme", "viscosity"),
+    [*((s, 0) for s in dict.fromkeys(VELOCITY_FORM + MACCORMACKS)), (tl.MacCormack(), 150)],
+    ids=repr,
 )
 def test_declared_order_with_every_source_term(scheme, viscosity):
-    reference = on_ramp(tl.Richtmyer(), 8192, viscosity=viscosity).velocity[-1]
+    reference = fine_velocity(viscosity)
     errors = []
     for cells in (256, 1024):
         run = on_ramp(scheme, cells, viscosity=viscosity, dt=40 / cells, allow_unstable=True)
@@ -64,11 +79,38 @@ def test_the_solver_allows_only_steps_that_von_neumann_allows(scheme, viscosity)
         assert tl.solve(model, grid, STREAM, 1, scheme=scheme, dt=0.8 * limit).t[-1] == 1
 
 
+@pytest.mark.parametrize("scheme", MACCORMACKS, ids=repr)
+def test_maccormack_declares_its_limit_in_slow_traffic(scheme):
+    for speed in (2.5, STREAM[1], 14):
+        limit = analysis.stability_limit(tl.PayneWhitham(15), scheme, (0.05, speed), 1)
+        assert limit * (speed + 15) == pytest.approx(scheme.cfl_limit, rel=1e-4)
+    copy = pickle.loads(pickle.dumps(scheme))
+    assert (copy, copy.order, copy.cfl_limit) == (scheme, scheme.order, scheme.cfl_limit)
+
+
+def test_amplification_of_maccormack_with_a_central_pressure():
+    (rho, v), ratio, theta = STREAM, 0.02, 2.0
+    convection = np.array([[v, rho], [0, v]])
+    pressure = 1j * np.sin(theta) * np.array([[0, 0], [225 / rho, 0]])
+    predictor, corrector = (
+        np.eye(2) - ratio * (difference * convection + pressure)
+        for difference in (1 - np.exp(-1j * theta), np.exp(1j * theta) - 1)
+    )
+    scheme = schemes.VelocityMacCormack(pressure=("central", "central"))
+    measured = analysis.amplification_matrix(tl.PayneWhitham(15), scheme, STREAM, 1, ratio, theta)
+    assert_allclose(measured, (np.eye(2) + corrector @ predictor) / 2, rtol=1e-7)
+
+
+def test_relaxation_makes_the_sawtooth_of_lax_friedrichs_grow():
+    model, scheme = tl.PayneWhitham(15, DIAGRAM, 30), schemes.VelocityLaxFriedrichs()
+    matrix = analysis.amplification_matrix(model, scheme, STREAM, 20, 0.3, np.pi)
+    assert_allclose(np.sort(np.linalg.eigvals(matrix).real), [-1 - 0.3 / 30, -1], rtol=1e-7)
+
+
 def test_they_run_on_4096_cells_and_implicit_viscosity_costs_no_steps():
     for scheme in (s for s in VELOCITY_FORM if s.cfl_limit):
-        assert on_ramp(scheme, 4096, t_end=1).density.max() == pytest.approx(
-            0.05 + 0.1 / 752, rel=1e-4
-        )
+        hump = on_ramp(scheme, 4096, t_end=1).density.max() - 0.05
+        assert hump == pytest.approx(0.1 / 752, rel=2e-3)
     assert on_ramp(tl.HLL(), 4096, 8, viscosity=150).steps <= on_ramp(tl.HLL(), 4096, 8).steps + 1
 
 
@@ -98,7 +140,7 @@ def test_the_dispersion_relation_is_the_limit_of_a_consistent_scheme(model):
 
 def test_unstable_band():
     band = analysis.unstable_densities(tl.PayneWhitham(0.3, tl.Greenshields(), 1))
-    assert_allclose(band, [[0.3, 1]], atol=1e-8)
+    assert_allclose(band, [[0.3, 1]], rtol=0, atol=1e-8)
     assert analysis.unstable_densities(tl.AwRascle(1, tl.Greenshields(), 1)) == []
 
 

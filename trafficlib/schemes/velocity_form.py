@@ -4,6 +4,7 @@ They conserve v where the other schemes conserve ρv, which gives shocks of a di
 """
 
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -24,6 +25,13 @@ def _ahead(u: Array) -> Array:
 
 def _behind(u: Array) -> Array:
     return np.concatenate((u[..., -1:], u[..., :-1]), axis=-1)
+
+
+_DIFFERENCES: dict[str, Callable[[Array], Array]] = {
+    "backward": lambda u: u - _behind(u),
+    "central": lambda u: (_ahead(u) - _behind(u)) / 2,
+    "forward": lambda u: _ahead(u) - u,
+}
 
 
 @dataclass(frozen=True)
@@ -51,10 +59,9 @@ class _Terms:
     def euler(
         self, u: Array, joining: Array, convection: str, pressure: str
     ) -> tuple[Array, Array]:
-        """A step with one-sided differences, and the flux through the right edge of each cell."""
+        """A step with the named differences, and the flux through the right edge of each cell."""
         flux = self.convection(u if convection == "backward" else _ahead(u))
-        rise = u[0] - _behind(u[0]) if pressure == "backward" else _ahead(u[0]) - u[0]
-        push = pair(0.0, self.model.c0**2 * rise / u[0])
+        push = pair(0.0, self.model.c0**2 * _DIFFERENCES[pressure](u[0]) / u[0])
         rest = self.viscosity(u) + self.source(u, joining)
         return u - self.step.ratio * (flux - _behind(flux) + push) + rest, flux
 
@@ -95,7 +102,10 @@ class VelocityScheme(Scheme):
 
 @dataclass(frozen=True)
 class VelocityLaxFriedrichs(VelocityScheme):
-    """Lax-Friedrichs for (ρ, v). Any viscosity makes its undamped sawtooth grow, at every step."""
+    """Lax-Friedrichs for (ρ, v). Any viscosity makes its undamped sawtooth grow, at every step.
+
+    So does relaxation, like exp(t/tau) however short the step, which ruins long runs.
+    """
 
     order = 1
     _bears_viscosity = False
@@ -125,7 +135,11 @@ class VelocityUpwind(VelocityScheme):
 
 @dataclass(frozen=True)
 class VelocityRichtmyer(VelocityScheme):
-    """Two-step Lax-Wendroff for (ρ, v). Its viscous term is off centre, and makes it unstable."""
+    """Two-step Lax-Wendroff for (ρ, v).
+
+    Its viscous term is off centre. Unless the viscosity is small for the grid, no step is stable,
+    so the solver refuses any viscosity without `allow_unstable`.
+    """
 
     order = 2
     _bears_viscosity = False
@@ -144,19 +158,23 @@ class VelocityRichtmyer(VelocityScheme):
 class VelocityMacCormack(VelocityScheme):
     """Backward differences for the convection in the predictor, forward ones in the corrector.
 
-    `pressure` gives the directions for the pressure in the two stages. Only the default, in which
-    it goes with the convection, is stable. With one direction in both stages the order is 1.
+    `pressure` gives its difference in each stage: ``"backward"``, ``"central"`` or ``"forward"``.
+    The order is 2 if they are opposite or both central, and otherwise 1. Without viscosity, only
+    the default, in which the pressure goes with the convection, is stable in traffic slower than
+    c0. So all others have a `cfl_limit` of 0, though central differences let waves grow far more
+    slowly than forward ones.
     """
 
     pressure: tuple[str, str] = ("backward", "forward")
 
     def __post_init__(self) -> None:
-        if np.shape(self.pressure) != (2,) or set(self.pressure) - {"backward", "forward"}:
+        if np.shape(self.pressure) != (2,) or set(self.pressure) - set(_DIFFERENCES):
             raise ValueError(
-                f"pressure must be two of 'backward' and 'forward', not {self.pressure}"
+                f"pressure must be two of 'backward', 'central' and 'forward', not {self.pressure}"
             )
         object.__setattr__(self, "pressure", tuple(self.pressure))
-        object.__setattr__(self, "order", len(set(self.pressure)))
+        centred = set(self.pressure) in ({"backward", "forward"}, {"central"})
+        object.__setattr__(self, "order", 2 if centred else 1)
         object.__setattr__(self, "cfl_limit", float(self.pressure == ("backward", "forward")))
 
     def _update(self, terms: _Terms, u: Array, joining: Array) -> tuple[Array, Array]:
