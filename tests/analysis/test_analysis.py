@@ -131,3 +131,11 @@ def test_monotone_schemes_meet_the_discrete_entropy_condition(model, u, level):
 def test_a_frozen_fan_violates_it():
     made = analysis.discrete_entropy_production(GREENSHIELDS, tl.Upwind(), [1, 1, 0, 0], 0.5, 0.5)
     assert made.sum() == pytest.approx(0.5 * 2 * 0.25)
+
+
+def test_an_exact_solution_of_another_kind_is_refused():
+    grid, road, drivers = tl.Grid(-1, 1, 8), tl.LWR(tl.Greenshields()), tl.AwRascle(2)
+    with pytest.raises(ValueError, match=r"exact must give a \(density, velocity\) pair"):
+        analysis.error_norm(tl.solve(drivers, grid, (0.2, 1), 0), tl.riemann(road, 0.2, 0.2))
+    with pytest.raises(ValueError, match="exact must give one number"):
+        analysis.error_norm(tl.solve(road, grid, 0.2, 0), tl.riemann(drivers, (0.2, 1), (0.2, 1)))

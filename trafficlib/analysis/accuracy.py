@@ -41,6 +41,9 @@ def _distance(run: Run, averages: Array, norm: float, field: str) -> float:
     fields = ["density", "velocity"] if run.model._components else ["density"]
     if field not in fields:
         raise ValueError(f"field must be one of {fields} for {run.model!r}, not {field!r}")
+    if averages.shape[:-1] != run.model._components:
+        wanted = "a (density, velocity) pair" if run.model._components else "one number"
+        raise ValueError(f"exact must give {wanted} at each point, as {run.model!r} does")
     if run.model._components:
         errors = getattr(run, field)[-1] - averages[fields.index(field)]
     else:
