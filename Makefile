@@ -2,20 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-BOOK := _build/.complete
-SOURCES := _config.yml _toc.yml $(shell find chapters trafficlib -type f \
-	-not -path '*/__pycache__/*' -not -path '*/.ipynb_checkpoints/*')
+# This runs on any Python, however old.
+RECENT = $(shell $(PYTHON) -c "import sys; print(sys.version_info >= (3, 11))" 2>/dev/null)
+NEED_PYTHON = $(if $(filter True,$(RECENT)),,$(error $(PYTHON) is not Python 3.11 or later; \
+	install one and name it, as in: make $(MAKECMDGOALS) PYTHON=python3.13))
 
-.PHONY: book test lab bench lock clean
+.PHONY: book test test-lowest lab bench lock clean
 
-book: $(BOOK)
-	@echo "Open _build/html/index.html"
-
-# From scratch each time: Sphinx does not know that a change to the library changes the figures.
-$(BOOK): .venv/.installed $(SOURCES)
-	rm -rf _build
-	$(BIN)/jupyter-book build . --all --warningiserror --keep-going -q
-	touch $@
+book: .venv/.installed
+	@$(BIN)/python tools/build_book.py
 
 test: .venv/.installed
 	$(BIN)/ruff check
@@ -23,6 +18,10 @@ test: .venv/.installed
 	$(BIN)/mypy
 	$(MAKE) book
 	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadscope
+
+# The library's tests, with the lowest versions that pyproject.toml allows. Give it Python 3.11.
+test-lowest: .venv-lowest/.installed
+	.venv-lowest/bin/pytest -q -n 2 --dist loadscope tests
 
 lab: .venv/.installed
 	$(BIN)/jupyter lab chapters
@@ -34,23 +33,32 @@ bench: .venv/.installed .venv-bench/.installed
 	$(BIN)/python benchmarks/network.py
 	$(BIN)/python benchmarks/redraw.py
 
-.venv-bench/.installed:
-	$(PYTHON) -m venv .venv-bench
-	.venv-bench/bin/python -m pip install --quiet clawpack==5.14.0 numpy
-	touch $@
-
 lock: .venv/.installed
-	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-annotate \
-		--custom-compile-command "make lock" pyproject.toml -o requirements.lock
+	$(BIN)/uv pip compile --quiet --universal --only-binary :all: --python-version 3.11 --extra dev \
+		--no-annotate --custom-compile-command "make lock" pyproject.toml -o requirements.lock
+	$(BIN)/python tools/check_wheels.py
 
 clean:
 	rm -rf _build
 
 # uv is several times faster than pip, but does not read pip's settings for mirrors and proxies.
 .venv/.installed: requirements.lock
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(if $(wildcard $(BIN)/python),,$(NEED_PYTHON)$(PYTHON) -m venv .venv)
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock uv
 	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv -r requirements.lock \
 		|| $(BIN)/python -m pip install --quiet -r requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+.venv-lowest/.installed: pyproject.toml
+	$(NEED_PYTHON)$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python -m pip install --quiet --constraint requirements.lock \
+		uv hatchling hypothesis pytest pytest-xdist
+	.venv-lowest/bin/uv pip install --quiet --python .venv-lowest --resolution lowest-direct \
+		--editable ".[plots,data,fast]"
+	touch $@
+
+.venv-bench/.installed:
+	$(NEED_PYTHON)$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python -m pip install --quiet clawpack==5.14.0 numpy
 	touch $@

@@ -1,10 +1,10 @@
 import os
-import shutil
 
 import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
-from playwright.sync_api import sync_playwright
+
+from chrome import find_chrome
 
 matplotlib.use("agg")
 
@@ -25,13 +25,11 @@ def unavailable(reason):
 
 @pytest.fixture(scope="module")
 def browser():
-    names = "chromium", "chromium-browser", "google-chrome"
-    path = os.environ.get("TRAFFICLIB_BROWSER") or next(
-        filter(None, map(shutil.which, names)), None
-    )
+    sync_api = pytest.importorskip("playwright.sync_api")
+    path = find_chrome()
     if path is None:
         unavailable("no Chromium found; install it, or set TRAFFICLIB_BROWSER to its path")
-    with sync_playwright() as playwright:
+    with sync_api.sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
 
 

@@ -7,6 +7,9 @@ from numpy.testing import assert_allclose
 
 import trafficlib as tl
 from cases import GREENSHIELDS, SCHEMES, TRAFFIC, sine
+
+pytest.importorskip("numba")  # there is none for an Intel Mac
+
 from trafficlib.compiled import codegen
 from trafficlib.compiled.engine import Engine
 

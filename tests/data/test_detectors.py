@@ -257,6 +257,7 @@ def test_an_unknown_or_ambiguous_zone_is_refused_by_name(read, zone):
     ids=["itself", "selection", "concat", "pickle", "copy"],
 )
 def test_the_table_goes_to_parquet_and_its_start_stays_a_timestamp(read, tmp_path, derive):
+    pytest.importorskip("pyarrow")
     table = derive(read(SAME["timestamps"]))
     table.to_parquet(tmp_path / "table.parquet")
     back = pd.read_parquet(tmp_path / "table.parquet")
@@ -268,6 +269,7 @@ def test_the_table_goes_to_parquet_and_its_start_stays_a_timestamp(read, tmp_pat
 
 
 def test_a_table_without_dates_goes_to_parquet(read):
+    pytest.importorskip("pyarrow")
     assert pd.read_parquet(io.BytesIO(read(CLEAN).to_parquet())).attrs == {"start": None}
 
 

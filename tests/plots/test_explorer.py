@@ -2,13 +2,13 @@ import gc
 import json
 import re
 from base64 import b64decode
+from html import escape
 from io import BytesIO
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from PIL import Image
-from playwright.sync_api import expect
 
 from trafficlib.plots import Select, Slider, explore
 
@@ -84,7 +84,17 @@ def test_widgets_redraw_play_and_report_errors():
     assert "ZeroDivisionError" in note.value and gc.isenabled()
 
 
+def test_a_widget_label_stays_text():
+    (slider,) = (
+        explore(line, Slider("height", [1], label=MARKUP), static=False).children[0].children
+    )
+    is_html = getattr(slider, "description_allow_html", True)  # ipywidgets 7 has no such switch
+    assert slider.description == (escape(MARKUP) if is_html else MARKUP)
+
+
 def test_a_saved_explorer_plays_and_keeps_labels_as_text(browser, tmp_path):
+    from playwright.sync_api import expect
+
     controls = (
         Slider("height", [1, 2, 3], label=MARKUP, play=True),
         Select("slope", {MARKUP: 0, "up": 1}, start="up"),

@@ -1,6 +1,7 @@
 """Array helpers that formulas are written with."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -61,15 +62,15 @@ def evaluate(function: Function, x: ArrayLike) -> Array:
     """
     x = real(x)
     points = x.ravel()
-    try:
-        values = function(points)
-        if isinstance(values, tuple | list) and len(values) == 2 != points.size:
-            values = np.broadcast_arrays(points, *values)[1:]
-        values = real(values)
-    except (TypeError, ValueError):
-        values = None
+    values = None
+    if points.size > 2:  # one point could pass for a number, and two for a state
+        with suppress(TypeError, ValueError):
+            result = function(points)
+            if isinstance(result, tuple | list) and len(result) == 2:
+                result = np.broadcast_arrays(points, *result)[1:]
+            values = real(result)
     # One number for many points may be a constant, or a reduction such as np.min.
-    if values is None or values.ndim == 0 or points.size <= 2:
+    if values is None or values.ndim == 0:
         values = real([function(point) for point in points]).T
     if values.shape not in (points.shape, (2, points.size)):
         raise ValueError(

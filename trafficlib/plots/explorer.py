@@ -66,12 +66,13 @@ def _collection_postponed() -> Iterator[None]:
 def _live(frames: Frames, caption: str) -> Any:
     import ipywidgets as widgets
 
+    labels_are_html = not hasattr(widgets.Dropdown, "description_allow_html")  # before version 8
     rows, inputs = [], []
     for control in frames.controls:
         options = {
             "options": [(text, i) for i, text in enumerate(control.texts)],
             "value": control.start,
-            "description": control.label,
+            "description": escape(control.label) if labels_are_html else control.label,
             "style": {"description_width": "11em"},
             "layout": {"width": "30em"},
         }

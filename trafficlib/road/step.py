@@ -56,9 +56,8 @@ class Step(NamedTuple):
         entries = np.stack((behind, here, ahead)) * (neighbours >= 0)
         _, row, column, cell = np.indices(entries.shape)
         rows, columns = cell * size + row, np.maximum(neighbours, 0) * size + column
-        matrix = csc_array(
-            (entries.ravel(), (rows.ravel(), columns.ravel())), shape=(size * cells, size * cells)
-        )
+        places = np.array([rows.ravel(), columns.ravel()], np.intc)  # as SciPy 1.11 insists
+        matrix = csc_array((entries.ravel(), places), shape=(size * cells, size * cells))
         return spsolve(matrix, values.T.ravel()).reshape(values.T.shape).T
 
 
