@@ -55,7 +55,7 @@ clean:
 	.venv-lowest/bin/python -m pip install --quiet --constraint requirements.lock \
 		uv hatchling hypothesis pytest pytest-xdist
 	.venv-lowest/bin/uv pip install --quiet --python .venv-lowest --resolution lowest-direct \
-		--editable ".[plots,data,fast]"
+		--editable ".[plots,data,fast,xarray]"
 	touch $@
 
 .venv-bench/.installed:

@@ -12,6 +12,7 @@ pytest.importorskip("numba")  # there is none for an Intel Mac
 
 from trafficlib.compiled import codegen
 from trafficlib.compiled.engine import Engine
+from trafficlib.solver.result import history
 
 GRID = tl.Grid(-1, 1, 600)  # more than one block
 MODELS = [
@@ -25,14 +26,14 @@ MODELS = [
     tl.PayneWhitham(0.7, gamma=1.4),
     tl.AwRascle(2),
 ]
-FORMULAS = [scheme for scheme in SCHEMES if type(scheme)._advance is tl.Scheme._advance]
+FORMULAS = [scheme for scheme in SCHEMES if type(scheme).take_step is tl.Scheme.take_step]
 
 
 def initial(model):
     def density(x):
         return sine(x) - 0.2 * (abs(x + 0.5) < 0.2)
 
-    return (lambda x: (density(x), 0.6 + 0.3 * (x > 0.3))) if model._components else density
+    return (lambda x: (density(x), 0.6 + 0.3 * (x > 0.3))) if model.state_shape else density
 
 
 def assert_same(model, grid=GRID, start=None, t_end=0.03, **options):
@@ -41,7 +42,9 @@ def assert_same(model, grid=GRID, start=None, t_end=0.03, **options):
         for name in ("numpy", "numba")
     )
     assert a.steps == b.steps > 2
-    for values in ("_frames", "entered", "exited"):
+    assert_allclose(history(b).frames, history(a).frames, rtol=0, atol=1e-12)
+    assert b.total_time == pytest.approx(a.total_time, rel=1e-12)
+    for values in ("entered", "exited"):
         assert_allclose(getattr(b, values), getattr(a, values), rtol=0, atol=1e-12)
 
 
@@ -49,15 +52,18 @@ def assert_same(model, grid=GRID, start=None, t_end=0.03, **options):
 def test_the_generated_code_matches_numpy_for_every_pair(model):
     """Compiling all pairs takes minutes, so here the same code is run by the interpreter."""
     grid = tl.Grid(-1, 1, 24)
-    padded = model._conserved("initial", initial(model)(tl.Grid(-1, 1, 24 + 38).x))
+    padded = model.conserved(initial(model)(tl.Grid(-1, 1, 24 + 38).x))
     for scheme in FORMULAS:
-        cells, kernel = padded[..., : grid.cells + 2 * scheme._ghosts], Engine(scheme, model)._step
+        cells, kernel = (
+            padded[..., : grid.cells + 2 * scheme.ghost_cells],
+            Engine(scheme, model)._step,
+        )
         work = np.empty((kernel.rows, 99))
         with np.errstate(all="ignore"):
             kernel.function.py_func(
                 np.atleast_2d(cells), 0, grid.cells, 0.1, kernel.parameters, work
             )
-        new = np.atleast_2d(scheme._stencil(model, cells, 0.1)[0])
+        new = np.atleast_2d(scheme.apply_stencil(model, cells, 0.1)[0])
         assert_allclose(
             work[: len(new), : grid.cells], new, rtol=0, atol=1e-12, err_msg=repr(scheme)
         )
@@ -100,6 +106,13 @@ def test_the_on_ramp_model_gates_sections_and_fixed_steps():
     assert_same(GREENSHIELDS, gates=[tl.Gate(0, tl.Signal(0.01, 0.01))], scheme=tl.MUSCL())
     assert_same(tl.InhomogeneousLWR([tl.Greenshields(1, 2), tl.Greenshields()], [0]))
     assert_same(GREENSHIELDS, dt=0.001)
+
+
+def test_held_ends_and_a_run_that_goes_on():
+    for beyond in 0.99, 1:
+        assert_same(GREENSHIELDS, scheme=tl.Rusanov(), boundary=(tl.Inflow(0), tl.Inflow(beyond)))
+    earlier = tl.solve(GREENSHIELDS, GRID, sine, 0.5, devices=[tl.Gate(-1, 0)])
+    assert_same(GREENSHIELDS, start=earlier, t_end=0.7)
 
 
 def test_changing_a_parameter_does_not_recompile():

@@ -1,6 +1,9 @@
 """Traffic flow models, their exact solutions and finite volume schemes."""
 
 from . import analysis, schemes
+from .cars.following import Platoon, follow_the_leader, place_cars
+from .cars.paths import vehicle_paths
+from .compatibility import keep_promises
 from .data.calibration import DiagramFit, fit_diagram
 from .data.detectors import detector_faults, read_detectors
 from .data.replay import replay, replay_score
@@ -21,7 +24,6 @@ from .exact.linear import linear_riemann
 from .exact.traffic_light import TrafficLight
 from .exact.viscous import viscous_riemann
 from .exact.waves import RiemannSolution, riemann
-from .following import Platoon, follow_the_leader, place_cars
 from .models.advection import Advection
 from .models.aw_rascle import AwRascle
 from .models.base import Wave
@@ -31,24 +33,28 @@ from .models.lwr import LWR
 from .models.payne_whitham import PayneWhitham
 from .models.pressures import LogPressure, PowerPressure
 from .models.scalar_law import ScalarLaw
+from .models.system import System
 from .network.description import Exit, Junction, Network, Origin, Road, grid_town
 from .network.junctions import junction_flows
-from .network.run import NetworkRun, solve_network
-from .result import Run
+from .network.result import NetworkRun
+from .network.run import solve_network
 from .road.boundaries import Equilibrium, Extrapolated, Inflow, Outflow, Periodic
-from .road.feeds import Ramp, WaitingCars
-from .road.gate import Gate, Signal
+from .road.device import Device, RoadState
+from .road.diffusion import Diffusion
+from .road.gate import Gate
 from .road.grid import Grid
-from .road.sources import Diffusion
+from .road.ramp import Ramp
+from .road.schedules import Signal
+from .road.waiting_cars import WaitingCars
 from .schemes.base import Scheme
 from .schemes.central import Central, ImplicitCentral, LaxFriedrichs, Rusanov
 from .schemes.high_resolution import MUSCL, WENO5
 from .schemes.lax_wendroff import LaxWendroff, MacCormack, Richtmyer
 from .schemes.transport_equilibrium import TransportEquilibrium
 from .schemes.upwind import HLL, Downwind, EngquistOsher, Godunov, Roe, Upwind
-from .solver import solve
+from .solver.result import Run
+from .solver.solve import solve
 from .sweeps import sweep
-from .vehicles import vehicle_paths
 
 __all__ = [
     "HLL",
@@ -61,6 +67,7 @@ __all__ = [
     "Burgers",
     "Central",
     "Characteristics",
+    "Device",
     "Diagram",
     "DiagramFit",
     "Diffusion",
@@ -98,6 +105,7 @@ __all__ = [
     "Richtmyer",
     "RiemannSolution",
     "Road",
+    "RoadState",
     "Roe",
     "Run",
     "Rusanov",
@@ -105,6 +113,7 @@ __all__ = [
     "Scheme",
     "Signal",
     "SpeedLaw",
+    "System",
     "TrafficLight",
     "TransportEquilibrium",
     "Triangular",
@@ -130,3 +139,5 @@ __all__ = [
     "vehicle_paths",
     "viscous_riemann",
 ]
+
+keep_promises()

@@ -3,12 +3,12 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import check_fields, finite_array, positive, require_function
+from .errors import check_fields, finite_array, positive, require, require_function
 from .numerics.arrays import TINY, Array, Function, evaluate, quotient, real, select
 from .numerics.fitting import Fit
 from .numerics.search import bisect
@@ -16,7 +16,11 @@ from .numerics.shape import CONCAVE, CONVEX, STRAIGHT, Joint, Shape
 
 
 class Diagram(ABC):
-    """What every speed-density relation offers. Each method takes a number or an array."""
+    """What every speed-density relation offers. Each method takes a number or an array.
+
+    For your own, subclass this and give `rho_max` and `speed`. Slopes, kinks and peaks are then
+    found from its values. The speed must be continuous and not negative.
+    """
 
     rho_max: float
 
@@ -29,18 +33,37 @@ class Diagram(ABC):
         density = real(density)
         return density * select(density == 0, 0.0, self.speed(density))
 
-    @abstractmethod
     def slope(self, density: ArrayLike) -> Array:
         """The speed of small disturbances, f′(ρ). At a kink it is the slope on one side."""
+        return self._fit.slope(density)
 
     @property
-    @abstractmethod
-    def _shape(self) -> Shape: ...
+    def flow_shape(self) -> Shape:
+        """Where the flow peaks, where it has kinks and which way it bends."""
+        return self._fit.shape
+
+    @cached_property
+    def _fit(self) -> Fit:
+        check_diagram(self)
+        densities = np.linspace(0, self.rho_max, 257)
+        try:
+            with np.errstate(all="ignore"):
+                speeds = np.broadcast_to(self.speed(densities), densities.shape)
+        except (TypeError, ValueError) as error:
+            error.add_note(f"The speed of {self!r} must take an array: write np.where for if.")
+            raise
+        wrong = ~(speeds >= -1e-12 * np.abs(np.nan_to_num(speeds[1:])).max())
+        if wrong.any():
+            raise ValueError(
+                f"the speed at density {densities[wrong][0]:g} is {speeds[wrong][0]:g}; "
+                f"it must be 0 or more up to rho_max = {self.rho_max:g}"
+            )
+        return Fit(self.flow, 0.0, self.rho_max)
 
     @cached_property
     def critical_density(self) -> float:
         """The lowest density at which the flow is greatest."""
-        candidates = real([*self._shape.extrema, self.rho_max])
+        candidates = real([*self.flow_shape.extrema, self.rho_max])
         flows = self.flow(candidates)
         return float(candidates[np.argmax(flows >= flows.max() * (1 - 1e-11))])
 
@@ -74,14 +97,39 @@ class Diagram(ABC):
         return select(flow == 0, end, density)
 
     @cached_property
-    def _single_hump(self) -> bool:
+    def single_hump(self) -> bool:
         """Whether the flow only rises up to the critical density, and only falls after it."""
-        points = real([0.0, *self._shape.extrema, self.rho_max])
+        points = real([0.0, *self.flow_shape.extrema, self.rho_max])
         rises = np.diff(self.flow(points)) * np.where(points[1:] <= self.critical_density, 1, -1)
         return bool(rises.min() >= -1e-11 * self.capacity)
 
     def _best_flow(self, limit: np.ufunc, density: Array) -> Array:
-        return self.flow(limit(density, self.critical_density))
+        best = self.flow(limit(density, self.critical_density))
+        if not self.single_hump:
+            for peak in (0.0, *self.flow_shape.extrema, self.rho_max):
+                best = np.maximum(best, self.flow(limit(density, peak)))
+        return best
+
+
+def check_diagram(diagram: Any) -> None:
+    require("diagram", diagram, Diagram, "Greenshields() or SpeedLaw(function, rho_max)")
+    if not hasattr(diagram, "rho_max"):
+        raise ValueError(f"{type(diagram).__name__} lacks rho_max; give it its jam density")
+    positive("rho_max", diagram.rho_max)
+
+
+def free_speed(diagram: Diagram) -> float:
+    with np.errstate(divide="ignore"):
+        return float(diagram.speed(real(0.0)))
+
+
+# These two stand apart, so that a network can give them the parameters of all its roads at once.
+def greenshields_speed(density: Array, v_max: Any, rho_max: Any) -> Array:
+    return (rho_max - density) * (v_max / rho_max)
+
+
+def triangular_flow(density: Array, v_max: Any, wave_speed: Any, rho_max: Any) -> Array:
+    return np.minimum(v_max * density, wave_speed * (rho_max - density))
 
 
 @dataclass(frozen=True)
@@ -95,7 +143,7 @@ class Greenshields(Diagram):
         check_fields(self, positive, "v_max", "rho_max")
 
     def speed(self, density: ArrayLike) -> Array:
-        return (self.rho_max - real(density)) * (self.v_max / self.rho_max)
+        return greenshields_speed(real(density), self.v_max, self.rho_max)
 
     def flow(self, density: ArrayLike) -> Array:
         return real(density) * self.speed(density)
@@ -112,7 +160,7 @@ class Greenshields(Diagram):
         return self.rho_max * (1 - real(u)) / 2
 
     @cached_property
-    def _shape(self) -> Shape:
+    def flow_shape(self) -> Shape:
         return Shape((CONCAVE,), (self.rho_max / 2,))
 
 
@@ -135,7 +183,7 @@ class Greenberg(Diagram):
         return self.speed(density) - self.v_max
 
     @cached_property
-    def _shape(self) -> Shape:
+    def flow_shape(self) -> Shape:
         return Shape((CONCAVE,), (self.rho_max / np.e,))
 
 
@@ -156,14 +204,13 @@ class Triangular(Diagram):
         return select(density <= self.critical_density, self.v_max, congested)
 
     def flow(self, density: ArrayLike) -> Array:
-        density = real(density)
-        return np.minimum(self.v_max * density, self.wave_speed * (self.rho_max - density))
+        return triangular_flow(real(density), self.v_max, self.wave_speed, self.rho_max)
 
     def slope(self, density: ArrayLike) -> Array:
         return select(real(density) <= self.critical_density, self.v_max, -self.wave_speed)
 
     @cached_property
-    def _shape(self) -> Shape:
+    def flow_shape(self) -> Shape:
         peak = self.rho_max * self.wave_speed / (self.v_max + self.wave_speed)
         return Shape((STRAIGHT, STRAIGHT), (peak,), (Joint(peak, self.v_max, -self.wave_speed),))
 
@@ -184,39 +231,13 @@ class NightTime(Diagram):
             density < 0.1, 1.0, select(density <= 0.3, 20 * density, 30 / 7 * (1 - 2 * density))
         )
 
-    def _dense_twin(self, density: Array) -> Array:
-        """The density on the falling branch that has the same speed."""
-        return 1 - 7 / 30 * self.speed(density)
-
     @cached_property
-    def _shape(self) -> Shape:
+    def flow_shape(self) -> Shape:
         return Shape((STRAIGHT, CONVEX, CONCAVE), (0.5,), (Joint(0.1, 1, 2), Joint(0.3, 6, 12 / 7)))
 
 
-class FittedDiagram(Diagram):
-    """A diagram of any shape, whose slopes, kinks and peaks are found from its speeds."""
-
-    @cached_property
-    def _fit(self) -> Fit:
-        return Fit(self.flow, 0.0, self.rho_max)
-
-    @property
-    def _shape(self) -> Shape:
-        return self._fit.shape
-
-    def slope(self, density: ArrayLike) -> Array:
-        return self._fit.slope(density)
-
-    def _best_flow(self, limit: np.ufunc, density: Array) -> Array:
-        best = super()._best_flow(limit, density)
-        if not self._single_hump:
-            for peak in (0.0, *self._shape.extrema, self.rho_max):
-                best = np.maximum(best, self.flow(limit(density, peak)))
-        return best
-
-
 @dataclass(frozen=True)
-class KernerKonhauser(FittedDiagram):
+class KernerKonhauser(Diagram):
     """v = v_max (1 − r) / (1 + steepness · r⁴), with r = ρ/ρ_max. Its flow is not concave.
 
     The defaults are in metres and seconds.
@@ -235,7 +256,7 @@ class KernerKonhauser(FittedDiagram):
 
 
 @dataclass(frozen=True)
-class S3(FittedDiagram):
+class S3(Diagram):
     """v = v_max / (1 + (ρ/ρ_c)^m)^(2/m), with m = `shape`. The flow peaks at `rho_c`.
 
     The speed never reaches 0, so `rho_max` is only where the diagram ends: by default at 8 ρ_c.
@@ -258,7 +279,7 @@ class S3(FittedDiagram):
 
 
 @dataclass(frozen=True)
-class SpeedLaw(FittedDiagram):
+class SpeedLaw(Diagram):
     """Your own relation: `function` gives the speed at each density from 0 to `rho_max`.
 
     It must be continuous and not negative. It may have kinks, and its flow need not be concave.
@@ -270,14 +291,6 @@ class SpeedLaw(FittedDiagram):
     def __post_init__(self) -> None:
         require_function("function", self.function, "lambda rho: 1 - rho**2")
         check_fields(self, positive, "rho_max")
-        densities = np.linspace(0, self.rho_max, 257)
-        speeds = self.speed(densities)
-        wrong = ~(speeds >= -1e-12 * np.abs(np.nan_to_num(speeds[1:])).max())
-        if wrong.any():
-            raise ValueError(
-                f"the speed at density {densities[wrong][0]:g} is {speeds[wrong][0]:g}; "
-                f"it must be 0 or more up to rho_max = {self.rho_max:g}"
-            )
         _ = self._fit  # a law with a jump is refused here, not at its first use
 
     def speed(self, density: ArrayLike) -> Array:

@@ -15,7 +15,7 @@ class InstabilityError(RuntimeError):
 
 def finite(name: str, value: Any) -> float:
     """`value` as a float, provided it is one finite number."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
+    if isinstance(value, np.ndarray | np.bool_) and value.ndim == 0:
         value = value.item()
     if not isinstance(value, Real) or not math.isfinite(value):
         raise ValueError(f"{name} must be a finite number, not {value!r}")
@@ -38,6 +38,11 @@ def non_negative(name: str, value: Any) -> float:
     if finite(name, value) < 0:
         raise ValueError(f"{name} must be 0 or more, not {value!r}")
     return finite(name, value)
+
+
+def checked_capacity(name: str, value: Any) -> float:
+    """A flow of 0 or more, which may be infinite."""
+    return np.inf if np.ndim(value) == 0 and value == np.inf else non_negative(name, value)
 
 
 def number_array(name: str, values: Any) -> Array:

@@ -1,27 +1,21 @@
 """Shows how far a long computation is."""
 
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeAlias
 
 Progress: TypeAlias = bool | Callable[[float], object]
 
+_LAYOUT = "{elapsed}<{remaining} |{bar:20}| {desc}: {percentage:3.0f}%"
+
 
 @contextmanager
 def reporter(activity: str, progress: Progress) -> Iterator[Callable[[float], object]]:
+    """Gives a function to call with the share that is done."""
     if callable(progress) or not progress:
         yield progress if callable(progress) else lambda share: None
         return
-    shown = -1
+    from tqdm import tqdm
 
-    def show(share: float) -> None:
-        nonlocal shown
-        if int(100 * share) > shown:
-            shown = int(100 * share)
-            print(f"\r{activity}: {shown:3d}%", end="", file=sys.stderr, flush=True)
-
-    try:
-        yield show
-    finally:
-        print(file=sys.stderr)
+    with tqdm(desc=activity, total=1000, bar_format=_LAYOUT) as bar:
+        yield lambda share: bar.update(int(1000 * share) - bar.n)

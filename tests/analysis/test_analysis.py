@@ -92,7 +92,7 @@ def test_every_jump_of_a_riemann_solution_meets_oleinik(model):
 
 
 def test_oleinik_against_chords_worked_by_hand(monkeypatch):
-    monkeypatch.setattr(tl.ScalarLaw, "_riemann", None)
+    monkeypatch.setattr(tl.ScalarLaw, "riemann_waves", None)
     cubic = tl.ScalarLaw(lambda u: u**3)
     # The chord from -1 touches u³ at 1/2, and the one from 1 at -1/2.
     for sign in (1, -1):

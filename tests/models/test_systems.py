@@ -23,7 +23,7 @@ def solve(model, left, right, t_end=0.2, grid=GRID, **options):
 
 
 def flux(model, state):
-    return model.flux(model._conserve(np.array(state, dtype=float)))
+    return model.flux(model.to_conserved(np.array(state, dtype=float)))
 
 
 @pytest.mark.parametrize("model", GAS + ANISOTROPIC, ids=repr)
@@ -34,10 +34,10 @@ def test_waves_obey_rankine_hugoniot_lax_and_their_invariants(model, left, right
     assert_allclose(np.transpose(exact([-1e9, 1e9], 1)), [left, right], rtol=0, atol=1e-12)
     for wave in exact.waves:
         ends = np.transpose([wave.left, wave.right])
-        speeds = np.array(model._eigenvalues(*ends))
+        speeds = np.array(model.eigenvalues(*ends))
         first, last = wave.speeds
         if wave.kind in ("shock", "contact"):
-            jump = np.diff(model._conserve(ends))[:, 0]
+            jump = np.diff(model.to_conserved(ends))[:, 0]
             rise = flux(model, wave.right) - flux(model, wave.left)
             assert_allclose(rise, first * jump, rtol=0, atol=1e-10)
         if wave.kind == "shock":
@@ -60,12 +60,12 @@ def test_fluxes_and_speed_bounds_agree_with_the_exact_solution(model, left, righ
     on_edge = exact(0, 1)
     expected = flux(model, on_edge) if on_edge[0] > 0 else [0, 0]
     assert_allclose(tl.Godunov().flux(model, a, b, 1), expected, rtol=0, atol=1e-10)
-    slowest, fastest = model._speed_range(a, b)
+    slowest, fastest = model.speed_range(a, b)
     assert all(slowest - 1e-9 <= s <= fastest + 1e-9 for w in exact.waves for s in w.speeds)
     # The whole solution conserves both quantities, fans included.
     reach = max(-slowest, fastest) + 1
     road = tl.Grid(-reach, reach, 64)
-    total = road.average(lambda x: model._conserve(np.array(exact(x, 1)))).sum(axis=1) * road.dx
+    total = road.average(lambda x: model.to_conserved(np.array(exact(x, 1)))).sum(axis=1) * road.dx
     assert_allclose(total, reach * (a + b) + model.flux(a) - model.flux(b), rtol=0, atol=1e-9)
 
 
@@ -82,10 +82,10 @@ def test_eigenstructure_and_roes_three_properties(model, left, right):
     assert_allclose(
         model.jacobian(left) @ vectors, vectors * model.wave_speeds(left), rtol=0, atol=1e-9
     )
-    waves = model._linear_waves(a, b)
+    waves = model.roe_waves(a, b)
     assert waves[0].speed <= waves[1].speed or right[1] < 1e-9  # real, and in order
     assert_allclose(
-        [w.speed for w in model._linear_waves(a, a)], model.wave_speeds(left), rtol=0, atol=1e-9
+        [w.speed for w in model.roe_waves(a, a)], model.wave_speeds(left), rtol=0, atol=1e-9
     )
     assert_allclose(sum(w.jump for w in waves), b - a, rtol=0, atol=1e-12)
     assert_allclose(

@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import trafficlib as tl
 from cases import DIAGRAMS
+from roads import signals
 
 LANE = tl.Triangular(20, 5, 0.2)
 
@@ -20,7 +23,10 @@ def line(lengths, demand, diagrams=None, **junction):
 def assert_balanced(run):
     b = run.balance
     assert_allclose(
-        b["initial"] + b["demanded"], b["waiting"] + b["driving"] + b["exited"], rtol=1e-12
+        b["initial"] + b["demanded"],
+        b["waiting"] + b["driving"] + b["exited"],
+        rtol=1e-12,
+        atol=1e-13,
     )
 
 
@@ -134,3 +140,87 @@ ENDS = [tl.Origin("in", 1), tl.Exit("out")]
 def test_refusals_name_the_part(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("dx", [None, 8])
+def test_cars_that_never_stop_are_not_lost_in_a_full_road(dx):
+    diagrams = [tl.S3(25, 0.025, 3)] * 2
+    run = tl.solve_network(line([400, 400], 0.3, diagrams, signals={"0": 0}), 900, dx=dx)
+    assert_balanced(run)
+    assert run.balance["driving"][-1] == pytest.approx(400 * diagrams[0].rho_max)
+
+
+@pytest.mark.parametrize("pieces", [[15], [5, 10]])
+def test_a_short_road_stores_only_what_fits(pieces):
+    names = [str(i) for i in range(len(pieces) + 2)]
+    roads = [
+        road(n, f"n{n}", f"n{int(n) + 1}", x)
+        for n, x in zip(names, [900, *pieces, 900], strict=True)
+    ]
+    lights = {"0": tl.Signal(33, 27), names[-2]: tl.Signal(27, 33, offset=33)}  # never both green
+    nodes = [tl.Junction(f"n{int(n) + 1}", signals={n: lights.get(n, np.inf)}) for n in names[:-1]]
+    network = tl.Network(roads, [tl.Origin("n0", 0.4), *nodes, tl.Exit(f"n{len(names)}")])
+    with pytest.warns(UserWarning, match="shorter than a cell"):
+        run = tl.solve_network(network, 600, dx=90, save_at=[300, 600])
+    assert np.diff(run[names[-2]].exited)[0] / 5 == pytest.approx(15 * 0.2, rel=0.01)
+    assert_balanced(run)
+
+
+@pytest.mark.filterwarnings("ignore:the roads")
+@settings(max_examples=20)
+@given(
+    st.lists(st.sampled_from([1e-3, 3, 40, 300]), min_size=4, max_size=4), st.floats(0, 1), signals
+)
+def test_a_loop_with_short_roads_balances_and_stays_in_range(lengths, demand, light):
+    ends = ["in", "a"], ["a", "b"], ["b", "a"], ["b", "out"]
+    roads = [road(str(i), *ends[i], length) for i, length in enumerate(lengths)]
+    fork = tl.Junction("b", {"1": {"2": 0.6, "3": 0.4}}, signals={"1": light})
+    nodes = [tl.Origin("in", demand), tl.Junction("a"), fork, tl.Exit("out", 0.2)]
+    run = tl.solve_network(tl.Network(roads, nodes), 100, dx=50, save_at=[0, 30, 100])
+    assert_balanced(run)
+    free = (lengths[0] + lengths[1] + lengths[3]) / 20
+    assert not (run.travel_time(["in", "0", "1", "3"]) < free - 1e-9).any()
+
+
+@pytest.mark.parametrize("frames", [[250, 300, 350], np.arange(0, 901, 50)])
+def test_travel_times_follow_neither_the_numerical_tail_nor_the_frames(frames):
+    diagrams = [LANE, tl.Triangular(8, 5, 0.2)]
+    run = tl.solve_network(
+        line([600, 800], lambda t: 0.2 * (t < 290), diagrams), 900, save_at=frames
+    )
+    assert_allclose(run.travel_time(["0", "1"])[run.t < 700], 30 + 100)
+
+
+def test_the_last_car_of_a_queue_arrives_when_the_queue_is_served():
+    """The first car is at the bottleneck at t = 50, and the 60 of them take 300 s to pass."""
+    diagrams = [LANE, tl.Triangular(60, 5, 0.2)]  # the second road shortens the steps
+    network = line([1000, 500], lambda t: 0.6 * (t < 100), diagrams, signals={"0": 0.2})
+    run = tl.solve_network(network, 900, dx=10, save_at=[100])
+    assert run.travel_time(["0"])[0] == pytest.approx(350 - 100, rel=0.02)
+
+
+def test_a_lone_car_waits_for_green():
+    for limit, expected in (tl.Signal(70, 20), 120), (lambda t: 9.0 * (t > 70), 120), (0, np.nan):
+        run = tl.solve_network(line([1000, 1000], 0, signals={"0": limit}), 200, save_at=[0])
+        assert_allclose(run.travel_time(["0", "1"]), expected)
+
+
+def test_travel_times_use_the_demand_that_the_run_had():
+    demand = [1.0]
+    run = tl.solve_network(line([1000], lambda t: demand[0]), 1000)
+    demand[0] = 0
+    assert run.travel_time(["in", "0"])[40] == pytest.approx(100 + 50)
+
+
+def test_rounded_turning_shares_are_scaled_to_one():
+    assert_allclose(tl.junction_flows([0.6], [1, 1, 1], [[0.333] * 3]), [[0.2] * 3])
+
+
+@pytest.mark.filterwarnings("ignore:the roads")
+def test_a_ring_of_short_roads_does_not_throttle_what_passes_through():
+    roads = [road("in", "o", "a", 500), road("out", "b", "e", 500)]
+    roads += [road("over", "a", "b", 4), road("back", "b", "a", 4)]
+    fork = tl.Junction("b", {"over": {"out": 0.5, "back": 0.5}})
+    network = tl.Network(roads, [tl.Origin("o", 0.35), tl.Junction("a"), fork, tl.Exit("e")])
+    run = tl.solve_network(network, 300, dx=100, save_at=[200, 300])
+    assert_allclose([np.diff(run[name].exited)[0] for name in ("out", "over")], [35, 70], rtol=1e-3)

@@ -92,8 +92,6 @@ def test_queue_and_delay_at_a_red_light_match_queueing_theory():
     run = tl.solve(model, tl.Grid(-2, 0.5, 1000), 0.1, 6, gates=[light], save_at=times)
     assert analysis.total_delay(run) == pytest.approx(0.1 / (2 * (1 - 0.1 / 0.2)), rel=1e-3)
     assert analysis.queue_length(run, 0)[20] == pytest.approx(0.1 / 0.9, abs=2 * run.grid.dx)
-    with pytest.raises(ValueError, match="10 or more frames"):
-        analysis.total_delay(tl.solve(model, GRID, 0.1, 1))
 
 
 @pytest.mark.parametrize(
@@ -119,3 +117,78 @@ def test_refusals(options, message):
 def test_a_diagram_whose_cars_never_stop_is_named_as_the_cause():
     with pytest.raises(tl.InstabilityError, match="do not stop at rho_max"):
         tl.solve(tl.LWR(tl.S3(1, 0.2, 3)), GRID, 0.2, 1, gates=[tl.Gate(0, 0)])
+
+
+@pytest.mark.parametrize("frames", [None, [700], np.linspace(0, 700, 11)])
+def test_the_delay_at_a_light_needs_no_frames(frames):
+    """Each of ten cycles costs q r² / (2 (1 − q / capacity))."""
+    model, light = tl.LWR(tl.Triangular(15, 5, 0.16)), tl.Gate(300, tl.Signal(20, 50))
+    run = tl.solve(model, tl.Grid(0, 400, 80), 0.02, 700, devices=[light], save_at=frames)
+    assert analysis.total_delay(run) == pytest.approx(10 * 0.3 * 400 / (2 * 0.5), rel=1e-3)
+
+
+@pytest.mark.parametrize("x", [0, 10, 390, 400])
+@pytest.mark.parametrize("scheme", [tl.Godunov(), tl.HLL(), tl.MUSCL()], ids=repr)
+def test_a_light_at_an_open_end_serves_all_who_come(x, scheme):
+    model, light = tl.LWR(tl.Triangular(15, 5, 0.16)), tl.Gate(x, tl.Signal(20, 50))
+    run = tl.solve(model, tl.Grid(0, 400, 40), 0.02, 280, devices=[light], scheme=scheme)
+    assert run.count(x)[-1] == pytest.approx(0.3 * 280, rel=1e-6)
+
+
+@pytest.mark.parametrize("x", [-1, 1])
+@pytest.mark.parametrize("velocity", [0, 0.8])
+def test_a_systems_light_at_an_open_end_turns_green(x, velocity):
+    model, light = tl.AwRascle(1, tl.Greenshields(), 0.1), tl.Gate(x, tl.Signal(0.5, 99))
+    run = tl.solve(model, tl.Grid(-1, 1, 40), (0.2, velocity), 9, devices=[light], save_at=[8, 9])
+    assert np.diff(run.count(x))[0] == pytest.approx(0.16, rel=1e-3)
+
+
+@pytest.mark.parametrize("scheme", BOUNDED, ids=repr)
+@pytest.mark.parametrize("beyond", [1, 0.99])
+def test_no_car_is_drawn_back_through_a_held_end(scheme, beyond):
+    for start, ends in (0.1, (0.1, beyond)), (beyond, (0, 1)):
+        options = {"scheme": scheme, "boundary": tuple(map(tl.Inflow, ends))}
+        run = tl.solve(GREENSHIELDS, GRID, start, 0.2, save_at=np.linspace(0, 0.2, 9), **options)
+        assert np.diff([run.entered, run.exited]).min() >= 0
+        assert run.exited[-1] <= GREENSHIELDS.flux(ends[1]) * 0.2 + 1e-15
+
+
+@pytest.mark.parametrize("scheme", [tl.Godunov(), tl.HLL(), tl.Rusanov()], ids=repr)
+def test_standing_traffic_ahead_is_a_red_light_for_aw_rascle(scheme):
+    ends = tl.Outflow(), tl.Inflow((0.1, 0))
+    run = tl.solve(tl.AwRascle(2), GRID, (0.4, 0.5), 0.3, scheme=scheme, boundary=ends)
+    assert run.exited[-1] == 0
+
+
+def test_diffusion_passes_a_gate_only_within_its_capacity():
+    def passed(*gates):
+        devices = [*gates, tl.Diffusion(0.05)]
+        return tl.solve(GREENSHIELDS, GRID, jump(0.9, 0), 0.5, devices=devices, dt=0.005).count(0)[
+            -1
+        ]
+
+    assert passed(tl.Gate(0, 0.1)) == pytest.approx(0.05)
+    assert passed(tl.Gate(0, 99)) == pytest.approx(passed()) and passed() > 0.25 * 0.5
+
+
+def test_viscosity_does_not_reach_through_a_closed_gate():
+    def ahead(speed):
+        start = 0.5, np.where(GRID.x < 0, speed, 0)
+        model, gate = tl.PayneWhitham(1, viscosity=0.1), tl.Gate(0, 0)
+        return tl.solve(model, GRID, start, 0.1, devices=[gate], dt=0.002).velocity[-1, 100:]
+
+    assert_allclose(ahead(0.7), 0, rtol=0, atol=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"model": tl.AwRascle(pressure=tl.LogPressure()), "initial": (0.2, 1)}, "no empty road"),
+        ({"boundary": tl.Extrapolated(), "devices": [tl.Gate(0.99, 0)]}, "overwrites the cell"),
+        ({"devices": [tl.Gate(0, tl.Signal(1e-9, 1e-8))]}, "use a slower light"),
+    ],
+)
+def test_a_gate_without_a_meaning_is_refused_before_the_first_step(options, message):
+    usual = {"model": GREENSHIELDS, "initial": 0.3, "devices": [tl.Gate(0, 0)]}
+    with pytest.raises(ValueError, match=message):
+        tl.solve(**usual | options, grid=GRID, t_end=1, progress=lambda _: pytest.fail("a step"))

@@ -59,9 +59,45 @@ def test_waves_from_a_ramp_on_a_standing_road_and_paths_past_it():
 
 
 @pytest.mark.parametrize(("model", "state"), [(GREENSHIELDS, 0.9), (GAS, (0.9, 0.1))])
-def test_overfilling_is_refused(model, state):
-    with pytest.raises(ValueError, match="ramp overfills the road at x"):
-        tl.solve(model, GRID, state, 1, sources=[tl.Ramp(0, 0.1, 5)])
+def test_cars_that_find_no_room_wait_and_count_as_delayed(model, state):
+    """The ring has room for 0.2 cars, and is full at t = 0.04."""
+    options = {"devices": [tl.Ramp(0, 1e9, 5)], "boundary": tl.Periodic(), "dt": 0.01}
+    run = tl.solve(model, GRID, state, 1, **options)
+    assert_allclose([run.added[-1], run.queued[-1]], [0.2, 4.8])
+    assert run.total_time == pytest.approx(1.8 + 5 / 2)
+
+
+def test_a_queue_drains_at_the_capacity_of_the_road():
+    lane, times = tl.Triangular(1, 1, 1), [5, 6, 40]
+    devices = [tl.Ramp(0.05, 1e-3, lambda t: 1.0 * (t < 4))]
+    run = tl.solve(tl.LWR(lane), GRID, 0, 40, devices=devices, save_at=times)
+    assert run.queued[0] - run.queued[1] == pytest.approx(lane.capacity)
+    assert_allclose([run.queued[-1], run.added[-1], run.exited[-1]], [0, 4, 4], rtol=0, atol=1e-9)
+
+
+@pytest.mark.parametrize("scheme", [tl.Godunov(), tl.MUSCL()], ids=repr)
+def test_cars_join_an_empty_road_at_its_given_speed(scheme):
+    model = tl.AwRascle(pressure=tl.PowerPressure(2, 1e-3))
+    for initial in (0, 0.7), lambda x: (0 * x, 0.7):
+        run = tl.solve(model, GRID, initial, 1, devices=[tl.Ramp(0, 0.1, 0.05)], scheme=scheme)
+        assert run.velocity[-1, 10] == pytest.approx(0.7, abs=1e-4)
+
+
+def test_a_ramp_in_an_open_end_cell_draws_no_cars_in():
+    for model, state in (GREENSHIELDS, 0.1), (tl.AwRascle(2), (0.1, 0.9)):
+        run = tl.solve(model, GRID, state, 3, devices=[tl.Ramp(-0.95, 0.1, 0.05)])
+        assert run.entered[-1] == pytest.approx(3 * 0.09)
+
+
+def test_a_random_flow_is_read_a_bounded_number_of_times():
+    random, calls = np.random.default_rng(1), []
+
+    def flow(t):
+        calls.append(t)
+        return random.uniform(0, 0.02)
+
+    run = tl.solve(GREENSHIELDS, GRID, 0.1, 5, devices=[tl.Ramp(0, 0.1, flow)])
+    assert len(calls) < 200 * run.steps and run.added[-1] == pytest.approx(0.05, rel=0.05)
 
 
 @pytest.mark.parametrize(

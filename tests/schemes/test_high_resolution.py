@@ -127,3 +127,37 @@ def test_a_long_road_in_blocks_equals_a_short_one(scheme):
         for k in (1, 173)
     )
     assert_allclose(long.u[-1], np.tile(short.u[-1], 173), rtol=0, atol=1e-15)
+
+
+@pytest.mark.parametrize("scheme", HIGH_RESOLUTION, ids=repr)
+def test_a_queue_beyond_the_end_enters_at_capacity(scheme):
+    lane, ends = tl.Triangular(30, 6, 0.15), (tl.Inflow(0.12), tl.Outflow())
+    run = tl.solve(tl.LWR(lane), tl.Grid(0, 900, 90), 0, 20, scheme=scheme, boundary=ends)
+    assert run.entered[-1] == pytest.approx(20 * lane.capacity, rel=0.005)
+
+
+@pytest.mark.parametrize("model", [tl.Advection(1), tl.Advection(-1), tl.Burgers(), GREENSHIELDS])
+def test_weno_keeps_its_order_behind_an_inflow_that_varies(model):
+    def exact(x, t):
+        u = 0.25
+        for _ in range(15):  # u is constant along the characteristics
+            u = 0.25 + 0.05 * np.sin(3 * (x - model.wave_speed(u) * t))
+        return u
+
+    ends = tuple(tl.Inflow(lambda t, x=x: exact(x, t)) for x in (0, 1))
+    errors = []
+    for cells in 40, 80:
+        grid = tl.Grid(0, 1, cells)
+        run = tl.solve(model, grid, lambda x: exact(x, 0), 0.3, scheme=tl.WENO5(), boundary=ends)
+        upstream = (grid.x < 0.5) == (model.wave_speed(0.25) > 0)
+        errors.append(np.abs(run.u[-1] - grid.average(lambda x: exact(x, 0.3)))[upstream].mean())
+    assert np.log2(errors[0] / errors[1]) > 4.5
+
+
+def test_weno_takes_a_rough_inflow_without_overshoot():
+    table = tl.Inflow(
+        lambda t: np.interp(t, [0, 0.1, 0.13, 0.3], [0.1, 0.1, 0.3, 0.1]) + 0.1 * (t > 0.4)
+    )
+    options = {"scheme": tl.WENO5(), "boundary": table, "save_at": np.linspace(0, 0.6, 25)}
+    run = tl.solve(GREENSHIELDS, tl.Grid(0, 1, 100), 0.1, 0.6, **options)
+    assert run.density.min() > 0.095 and run.density.max() < 0.305

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from ..errors import require, require_function
 from ..models.base import Model
 from ..numerics.arrays import Array, real
-from ..result import Run
 from ..road.grid import Grid
 from ..schemes.base import Scheme
-from ..solver import solve
+from ..solver.result import Run, states_of
+from ..solver.solve import solve
 
 Exact = Callable[[Any, float], Any]
 
@@ -38,16 +38,14 @@ def _averages(grid: Grid, exact: Exact, t: float) -> Array:
 def _distance(run: Run, averages: Array, norm: float, field: str) -> float:
     if not (isinstance(norm, Real) and float(norm) >= 1):
         raise ValueError(f"norm must be a number from 1 to np.inf, not {norm!r}")
-    fields = ["density", "velocity"] if run.model._components else ["density"]
+    states = states_of(run)[..., -1, :]
+    fields = ["density", "velocity"][: states.ndim]
     if field not in fields:
         raise ValueError(f"field must be one of {fields} for {run.model!r}, not {field!r}")
-    if averages.shape[:-1] != run.model._components:
-        wanted = "a (density, velocity) pair" if run.model._components else "one number"
+    if averages.shape != states.shape:
+        wanted = "a (density, velocity) pair" if len(fields) == 2 else "one number"
         raise ValueError(f"exact must give {wanted} at each point, as {run.model!r} does")
-    if run.model._components:
-        errors = getattr(run, field)[-1] - averages[fields.index(field)]
-    else:
-        errors = run.u[-1] - averages
+    errors = np.atleast_2d(states - averages)[fields.index(field)]
     return float(np.linalg.norm(errors, norm) * run.grid.dx ** (1 / norm))
 
 
@@ -115,7 +113,7 @@ def convergence_study(
     for grid in grids:
         final = _averages(grid, exact, t_end)
         initial = solve(model, grid, lambda x: exact(x, 0.0), 0.0)
-        states = (initial.density[0], initial.velocity[0]) if model._components else initial.u[0]
+        states = states_of(initial)[..., 0, :]
         for name, scheme in schemes.items():
             run = solve(model, grid, states, t_end, scheme=scheme, save_at=t_end, **options)
             errors[str(name)].append(_distance(run, final, norm, field))

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import finite, positive, require, require_function
+from ..models.base import single_state
 from ..models.scalar import ScalarModel
 from ..numerics.arrays import EPSILON, Array
 from ..numerics.quadrature import average
-from ..road.boundaries import Ends, Outflow, single_state
+from ..road.boundaries import Ends, Outflow
 from ..road.grid import Grid
 from ..road.step import Step
 from ..schemes.base import Scheme
@@ -90,12 +91,12 @@ def discrete_entropy_production(
     """
     require("model", model, ScalarModel, _SCALAR)
     require("scheme", scheme, Scheme, "Godunov()")
-    cells, level = np.ravel(model._conserved("u", u)), finite("level", level)
+    cells, level = np.ravel(model.checked_state("u", u)), finite("level", level)
     step = Step(0.0, positive("ratio", ratio), 1.0, Ends(model, Outflow()))
-    model = model._covering(np.append(cells, level))
-    new, _ = scheme._advance(model, cells, step)
-    _, above = scheme._advance(model, np.maximum(cells, level), step)
-    _, below = scheme._advance(model, np.minimum(cells, level), step)
-    if not scheme._has_fluxes:
+    model = model.covering(np.append(cells, level))
+    new, _ = scheme.take_step(model, cells, step)
+    _, above = scheme.take_step(model, np.maximum(cells, level), step)
+    _, below = scheme.take_step(model, np.minimum(cells, level), step)
+    if not scheme.has_fluxes:
         raise ValueError(f"{scheme!r} has no numerical flux; use a conservative scheme")
     return np.abs(new - level) - step.update(np.abs(cells - level), above - below)

@@ -6,14 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import finite_array, positive, require
-from ..models.base import Law, State
-from ..models.system import SystemModel
+from ..models.base import Law, State, single_state
+from ..models.system import System
 from ..numerics.arrays import Array
 from ..numerics.search import bisect
-from ..road.boundaries import Periodic, single_state
+from ..road.boundaries import Periodic
 from ..road.grid import Grid
 from ..schemes.base import Scheme
-from ..solver import solve
+from ..solver.result import states_of
+from ..solver.solve import solve
 
 Complex = NDArray[np.complex128]
 
@@ -30,7 +31,8 @@ def amplification_matrix(
     fastest = _fastest(model, state)
     base = np.atleast_1d(single_state(model, "state", state))
     dx, dt = positive("dx", dx), positive("dt", dt)
-    spread = np.sqrt(getattr(model, "viscosity", 0) * dt / base[0]) if model._components else 0
+    viscosity = getattr(model, "viscosity", 0)
+    spread = np.sqrt(viscosity * dt / base[0]) if viscosity else 0
     reach = 8 + int(40 * min((fastest * dt + spread) / dx, 1e3))  # implicit steps have long tails
     offsets = np.arange(-reach, reach + 1.0)
     grid = Grid(0, dx * offsets.size, offsets.size)
@@ -39,7 +41,7 @@ def amplification_matrix(
         start = np.squeeze(base[:, None] + change[:, None] * (offsets == 0))
         options: Any = {"scheme": scheme, "boundary": Periodic(), "allow_unstable": True}
         run = solve(model, grid, start, dt, dt=dt, **options)
-        return np.array([run.density[-1], run.velocity[-1]] if model._components else run.u[-1:])
+        return np.atleast_2d(states_of(run)[..., -1, :])
 
     sizes = 1e-5 * np.array([abs(base[0]) or 1.0, fastest])[: base.size]
     columns = [(step(change) - step(-change)) / (2 * change.sum()) for change in np.diag(sizes)]
@@ -72,18 +74,18 @@ def stability_limit(model: Law, scheme: Scheme, state: State, dx: float) -> floa
 
 def _fastest(model: Law, state: State) -> float:
     require("model", model, Law, "PayneWhitham(c0=15)")
-    q = model._conserved("state", single_state(model, "state", state))
-    return model._max_speed(q[..., None] * np.ones(2))
+    q = model.to_conserved(single_state(model, "state", state))
+    return model.max_speed(q[..., None] * np.ones(2))
 
 
-def dispersion_relation(model: SystemModel, density: float, wavenumber: ArrayLike) -> Complex:
+def dispersion_relation(model: System, density: float, wavenumber: ArrayLike) -> Complex:
     """The two σ of a wave exp(ikx + σt) on a stream in equilibrium, the faster growing first.
 
     The real part is the growth rate, and −Im σ / k the wave's speed. The last axis is that of σ.
     """
     speed, slope, (slow, fast) = _equilibrium(model, positive("density", density))
     k = finite_array("wavenumber", wavenumber)
-    rate = 1 / model.tau if model.tau else 0.0
+    rate = 1 / (getattr(model, "tau", None) or np.inf)
     damping = rate + getattr(model, "viscosity", 0) * k**2 / density
     # (σ + ikλ₁)(σ + ikλ₂) + damping (σ + ikv) + rate · ik (f′ − v) = 0
     half = (1j * k * (slow + fast) + damping) / 2
@@ -92,7 +94,7 @@ def dispersion_relation(model: SystemModel, density: float, wavenumber: ArrayLik
     return np.stack((root - half, -root - half), axis=-1)
 
 
-def unstable_densities(model: SystemModel) -> list[tuple[float, float]]:
+def unstable_densities(model: System) -> list[tuple[float, float]]:
     """The bands of density in which long waves grow.
 
     That is where the wave speed f′ of the diagram lies outside the model's own λ₁ to λ₂.
@@ -105,14 +107,15 @@ def unstable_densities(model: SystemModel) -> list[tuple[float, float]]:
     _equilibrium(model, 1e-9)
     assert model.diagram is not None
     samples = model.diagram.rho_max * np.linspace(1e-9, 1 - 1e-9, 2001)
-    flags = np.pad(unstable(samples), 1) & bool(model.tau)
+    flags = np.pad(unstable(samples), 1) & bool(getattr(model, "tau", None))
     changes, points = np.flatnonzero(np.diff(flags)), np.pad(samples, 1, "edge")
     ends = bisect(lambda rho: unstable(rho) != flags[changes], points[changes], points[changes + 1])
     return [(float(a), float(b)) for a, b in ends.reshape(-1, 2)]
 
 
-def _equilibrium(model: SystemModel, density: Any) -> tuple[Array, Array, Array]:
-    if not isinstance(model, SystemModel) or model.diagram is None:
+def _equilibrium(model: System, density: Any) -> tuple[Array, Array, Array]:
+    if not isinstance(model, System) or getattr(model, "diagram", None) is None:
         raise ValueError(f"{model!r} has no equilibrium; use a system with a diagram and tau")
+    assert model.diagram is not None
     speed = model.diagram.speed(density)
     return speed, model.diagram.slope(density), model.wave_speeds((density, speed))

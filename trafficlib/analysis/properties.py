@@ -27,15 +27,17 @@ def counterexamples(
     """
     require("model", model, ScalarModel, "LWR(Greenshields())")
     require("scheme", scheme, Scheme, "Godunov()")
-    values = np.unique(model._states("levels", levels))
+    values = np.unique(model.checked_state("levels", levels))
     if not 2 <= values.size <= 10:
         raise ValueError(f"levels holds {values.size} different values; give 2 to 10")
-    model = model._covering(values)
-    ratio = positive("cfl", cfl) / (model._max_speed(values) or 1.0)
+    model = model.covering(values)
+    ratio = positive("cfl", cfl) / (model.max_speed(values) or 1.0)
     slack = 1e-10 * np.ptp(values)
 
     def step(u: Array) -> Array:
-        return scheme._stencil(model, np.pad(u, ((0, 0), (scheme._ghosts,) * 2), "edge"), ratio)[0]
+        return scheme.apply_stencil(
+            model, np.pad(u, ((0, 0), (scheme.ghost_cells,) * 2), "edge"), ratio
+        )[0]
 
     choices = np.array(list(product(range(values.size), repeat=_CELLS)))
     choices = choices[np.argsort(np.count_nonzero(np.diff(choices), axis=1), kind="stable")]

@@ -11,12 +11,13 @@ from ..numerics.arrays import Array
 from ..road.boundaries import Periodic
 from ..road.grid import Grid
 from ..schemes.base import Scheme
-from ..solver import solve
+from ..schemes.high_resolution import HighResolution
+from ..solver.solve import solve
 
 
 def _impulse_response(scheme: Scheme, cfl: float) -> tuple[Array, Array]:
     """Cell offsets, and what one step on u_t + a u_x = 0 moves there from a single cell."""
-    if getattr(scheme, "_blends", False):
+    if isinstance(scheme, HighResolution):
         raise ValueError(
             f"{scheme!r} is not linear, so it treats a mode and an impulse differently"
         )

@@ -2,13 +2,16 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.integrate import trapezoid
 
-from ..diagrams import Diagram
+from ..cars.course import Course
+from ..cars.trips import trip_times
+from ..diagrams import free_speed as speed_when_empty
 from ..errors import finite, finite_array, positive, require
+from ..models.inhomogeneous import varying_diagrams
 from ..models.lwr import LWR
+from ..models.system import System
 from ..numerics.arrays import Array, real
-from ..result import Run
+from ..solver.result import Run, history
 
 
 def time_mean_speed(speeds: ArrayLike) -> float:
@@ -21,7 +24,9 @@ def space_mean_speed(speeds: ArrayLike) -> float:
 
     This is the v in flow = density × v.
     """
-    return float(_reciprocal(np.mean(_reciprocal(_amounts("speeds", speeds)))))
+    from scipy.stats import hmean  # slow to import
+
+    return float(hmean(_amounts("speeds", speeds), axis=None))
 
 
 def headway(flow: ArrayLike) -> Array:
@@ -37,22 +42,19 @@ def spacing(density: ArrayLike) -> Array:
 def travel_time(run: Run, start: float, end: float) -> Array:
     """How long the car that passes `start` at each saved time takes to reach `end`.
 
-    It is read off the two cumulative counts, which are taken as straight between the saved times.
-    It is NaN if the car has not arrived by the last of them, or if no car passes `start` then.
+    It is NaN if the car has not arrived by the last saved time, or if no car passes `start` then.
+    Only the last stretch of a trip lies between two frames. If they are so far apart that this
+    leaves a quarter of the trip in doubt, that is an error; ten frames a trip are always enough.
     """
     _require_traffic(run)
-    departed, arrived = run.count(start), run.count(end)
+    run.grid.nearest_edge(start, "start")
+    run.grid.nearest_edge(end, "end")
     if end <= start:
         raise ValueError(f"end = {end:g} must be greater than start = {start:g}")
-    between_them = (start < run.x) & (run.x < end)
-    if (
-        run._joined is not None
-        and run._joined[-1] @ between_them * run.grid.dx > 1e-6 * run.added[-1]
-    ):
+    joined = np.broadcast_to(np.abs(history(run).end.joined), run.x.shape)
+    if joined[(start < run.x) & (run.x < end)].sum() > 1e-6 * joined.sum():
         raise ValueError(f"cars join between {start:g} and {end:g}; use vehicle_paths there")
-    edges = run.grid.edges
-    between = np.diff(np.clip(edges, start, end)) @ run.density[0]
-    return _trip_times(run.t, departed - departed[0] + between, arrived - arrived[0])
+    return trip_times(Course(run), start, end)
 
 
 def queue_length(run: Run, x: float, slower_than: float | None = None) -> Array:
@@ -61,50 +63,38 @@ def queue_length(run: Run, x: float, slower_than: float | None = None) -> Array:
     By default that is just below the speed at capacity of an `LWR` model.
     """
     _require_traffic(run)
-    run.grid._nearest_edge("x", x)
+    run.grid.nearest_edge(x, "x")
     if slower_than is None:
-        diagram = _diagram(run, "slower_than")
+        if not isinstance(run.model, LWR):
+            raise ValueError(f"{run.model!r} has no single diagram to go by; give slower_than")
+        diagram = run.model.diagram
         slower_than = 0.99 * diagram.capacity / diagram.critical_density
     queued = (run.velocity < finite("slower_than", slower_than)) & (run.density > 0) & (run.x < x)
     return real(queued.sum(axis=1)) * run.grid.dx
 
 
 def total_delay(run: Run, free_speed: float | None = None) -> float:
-    """The time that all cars spend on the road, less what their distance takes at `free_speed`.
+    """`Run.total_time`, less what the cars' distance takes at `free_speed`.
 
-    By default that is the speed on an empty road of an `LWR` model. The time on the road is
-    integrated over the saved frames, so save enough to follow the number of cars; ten at least.
+    It covers the whole run, whichever frames were saved, and includes the wait at ramps. By
+    default, the free speed is that of an empty LWR road, section by section.
     """
     _require_traffic(run)
-    if len(run.t) < 10:
-        raise ValueError(f"a delay needs 10 or more frames, not {len(run.t)}; list them in save_at")
-    if free_speed is None:
-        free_speed = float(_diagram(run, "free_speed").speed(0))
-    spent = trapezoid(run.density.sum(axis=1) * run.grid.dx, run.t)
-    driven = trapezoid(np.diff(run._counts[[0, -1]], axis=0)[0], dx=run.grid.dx)
-    return float(spent - driven / positive("free_speed", free_speed))
+    model, end, dx = run.model, history(run).end, run.grid.dx
+    if free_speed is not None:
+        speeds = positive("free_speed", free_speed)
+    elif isinstance(model, System) or varying_diagrams(model) or model.bounds[0] > 0:
+        raise ValueError(f"{model!r} has no fixed free speed to go by; give free_speed")
+    else:
+        speeds = model.diagram_values(speed_when_empty, run.x, 0.0)
+    counts = end.counts(model.density(end.q), dx)
+    return float(run.total_time - np.sum((counts[:-1] + counts[1:]) / 2 * dx / speeds))
 
 
 def _require_traffic(run: Run) -> None:
     require("run", run, Run, "the result of solve")
-    if not run.model._has_cars:
+    if not run.model.has_cars:
         raise ValueError(f"{run.model!r} has no cars; use a traffic model such as LWR")
-
-
-def _diagram(run: Run, argument: str) -> Diagram:
-    if not isinstance(run.model, LWR):
-        raise ValueError(f"{run.model!r} has no single diagram to go by; give {argument}")
-    return run.model.diagram
-
-
-def _trip_times(t: Array, departed: Array, arrived: Array) -> Array:
-    """The horizontal distance between two cumulative counts that number the same cars."""
-    slack = 1e-9 * max(departed[-1], arrived[-1])
-    moving = np.diff(departed, prepend=departed[0]) + np.diff(departed, append=departed[-1]) > slack
-    # The very first car arrives when the count starts to rise, and any other when it gets there.
-    number = np.maximum(departed - slack, arrived[0] + slack)
-    times = np.interp(number, np.maximum.accumulate(arrived), t, right=np.nan) - t
-    return np.where(moving, times, np.nan)
 
 
 def _amounts(name: str, values: ArrayLike) -> Array:

@@ -6,10 +6,11 @@ import numpy as np
 
 from ..errors import finite, positive
 from ..models.base import Law
+from ..models.system import System
 from ..numerics.arrays import Array, real
 from ..road.boundaries import Inflow
 from ..road.grid import Grid
-from ..solver import solve
+from ..solver.solve import solve
 from . import import_pandas, require_table
 from .detectors import faulty_values, interval
 
@@ -33,7 +34,7 @@ def replay(model: Law, readings: Any, upstream: float, downstream: float, *, cel
         ``interpolated``. The last is from a straight line between the two stations.
     """
     faulty = np.any(list(faulty_values(readings).values()), axis=0)
-    if not isinstance(model, Law) or not model._has_cars:
+    if not isinstance(model, Law) or not model.has_cars:
         raise ValueError(f"model must be a traffic model such as LWR(diagram), not {model!r}")
     table = readings.assign(sound=1.0 - faulty).pivot(index="time", columns="position")
     stations, times = table["speed"].columns.to_numpy(), table.index.to_numpy()
@@ -46,7 +47,7 @@ def replay(model: Law, readings: Any, upstream: float, downstream: float, *, cel
         )
     grid, shares = Grid(0, abs(last - first), cells), (between - first) / (last - first)
     density, speed, trusted = (real(table[v][[first, last]]) for v in ("density", "speed", "sound"))
-    density = np.clip(density, model._bounds[0], model._jam_density(grid, 0) * (1 - 1e-9))
+    density = np.clip(density, model.bounds[0], model.jam_density(grid.x, 0) * (1 - 1e-9))
     sound: Any = (trusted == 1).all(axis=1)
 
     predicted, road = np.full((times.size, between.size), np.nan), None
@@ -95,7 +96,7 @@ def _interval(
     model: Law, grid: Grid, road: Array, ends: Array, hours: float
 ) -> tuple[Array, Array]:
     """The road after one interval, and the mean speed in each cell as a detector would find it."""
-    system = bool(model._components)
+    system = isinstance(model, System)
     upstream, downstream = (Inflow(tuple(end) if system else end[0]) for end in ends.T)
     run = solve(
         model,
@@ -107,6 +108,6 @@ def _interval(
     )
     weights = run.density + 1e-100
     after = real(
-        [np.minimum(run.density[-1], model._jam_density(grid, 0)), np.maximum(run.velocity[-1], 0)]
+        [np.minimum(run.density[-1], model.jam_density(grid.x, 0)), np.maximum(run.velocity[-1], 0)]
     )
     return after, np.average(run.velocity, axis=0, weights=weights)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import finite_array
 from ..models.base import Model
+from ..models.system import System
 from ..numerics.arrays import Array
 
 
@@ -19,7 +20,7 @@ class Solution(ABC):
     def __call__(self, x: ArrayLike, t: ArrayLike) -> Any:
         """The state at `x` and `t`."""
         state = self._state(*space_time(x, t))
-        return (state[0][()], state[1][()]) if self.model._components else state[()]
+        return (state[0][()], state[1][()]) if isinstance(self.model, System) else state[()]
 
     def count(self, x: ArrayLike, t: ArrayLike) -> Array:
         """The cumulative count N, with N_t = flow, N_x = −density and N(0, 0) = 0.

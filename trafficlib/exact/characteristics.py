@@ -30,8 +30,8 @@ class Characteristics(Solution):
         self.model, self._initial = model, initial
         x = Grid(start, end, 4096).edges
         values = self._data(x)
-        self._law = model._covering(values)
-        self._reach = 1.01 * self._law._max_speed(values)
+        self._law = model.covering(values)
+        self._reach = 1.01 * self._law.max_speed(values)
         self.breaking_time = self._first_crossing(x)
 
     def paths(self, starts: ArrayLike, times: ArrayLike) -> Array:
@@ -40,7 +40,7 @@ class Characteristics(Solution):
         return x + self._speed(x) * t
 
     def _data(self, x: Array) -> Array:
-        return self.model._conserved("initial", evaluate(self._initial, x))
+        return self.model.checked_state("initial", evaluate(self._initial, x))
 
     def _speed(self, x: Array) -> Array:
         return self._law.wave_speed(self._data(x))

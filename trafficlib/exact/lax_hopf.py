@@ -46,7 +46,7 @@ class LaxHopf(Solution):
     ) -> None:
         self.model, self._released = model, released_queue(model)
         self._edges = finite_array("edges", edges)
-        self._densities = np.ravel(model._states("densities", densities))
+        self._densities = np.ravel(model.checked_state("densities", densities))
         if self._edges.shape != (self._densities.size + 1,) or not (np.diff(self._edges) > 0).all():
             raise ValueError(
                 f"edges must be {self._densities.size + 1} ascending positions, not {edges!r}"

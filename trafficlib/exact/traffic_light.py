@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import positive, require
+from ..models.base import single_state
 from ..models.lwr import LWR
 from ..numerics.arrays import Array
 from ..numerics.search import bisect
 from ..numerics.shape import CONVEX
-from ..road.boundaries import single_state
 from .base import Solution, space_time
 from .waves import RiemannSolution, riemann
 
@@ -18,7 +18,7 @@ _MAX_CYCLES = 1000
 def released_queue(model: LWR) -> RiemannSolution:
     """A jam before an empty road. Its count is the most cars that can pass an observer."""
     require("model", model, LWR, "LWR(Greenshields())")
-    shape = model.diagram._shape
+    shape = model.diagram.flow_shape
     if CONVEX in shape.bends or any(j.after > j.before + 1e-9 for j in shape.joints):
         raise ValueError(f"{model.diagram!r} is not concave; use solve for it")
     single_state(model, "an empty road", 0.0)
@@ -78,7 +78,7 @@ class TrafficLight(Solution):
                 stream = flow * t - self.density * x
                 return passed + self._released._count(x, age) <= stream
 
-            position = bisect(delayed, -self.model._speed_limit * t, speed * age)
+            position = bisect(delayed, -self.model.speed_bound * t, speed * age)
             rear = np.where(t >= start, np.minimum(rear, position), rear)
         return rear[()]
 

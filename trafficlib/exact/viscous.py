@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from scipy.special import erfc, erfcx, expit
 
 from ..errors import positive, require
+from ..models.base import single_state
 from ..models.scalar import ScalarModel
 from ..numerics.arrays import Array
-from ..road.boundaries import single_state
 from .base import space_time
 
 

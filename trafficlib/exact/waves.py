@@ -4,14 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import require
-from ..models.base import Model, State, Wave
+from ..errors import checked_capacity, require
+from ..models.base import Model, State, Wave, single_state
 from ..models.inhomogeneous import bottleneck_waves, section_law
 from ..models.lwr import LWR
 from ..models.scalar import ScalarModel
+from ..models.system import System
 from ..numerics.arrays import Array, real
-from ..road.boundaries import single_state
-from ..road.gate import checked_capacity
 from .base import Solution
 
 
@@ -25,7 +24,7 @@ class RiemannSolution(Solution):
         require("model", model, Model, "LWR(Greenshields()) or Burgers()")
         self.model, self.left, self.right, self._capacity = model, left, right, capacity
         states = single_state(model, "left", left), single_state(model, "right", right)
-        self.waves, self._profile = model._riemann(*states)
+        self.waves, self._profile = model.riemann_waves(*states)
         if capacity is not None:
             require("a model with a gate", model, LWR, "LWR(Greenshields())")
             assert isinstance(model, LWR)
@@ -51,8 +50,9 @@ class RiemannSolution(Solution):
         # N grows in proportion along each ray from the origin, so N = t N_t + x N_x.
         if isinstance(self.model, ScalarModel):
             return t * self.model.flux(state) - x * state
-        density, velocity = state if self.model._components else self.model._traffic(state, x, t)
-        return density * (t * velocity - x)
+        if isinstance(self.model, System):
+            return state[0] * (t * state[1] - x)
+        return state * (t * self.model.car_speed(state, x, t) - x)
 
 
 def riemann(

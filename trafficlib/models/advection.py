@@ -25,12 +25,12 @@ class Advection(ScalarModel):
     def wave_speed(self, u: ArrayLike) -> Array:
         return self.speed + 0 * real(u)
 
-    def _shape(self, left: Array, right: Array) -> Shape:
+    def flux_shape(self, left: Array, right: Array) -> Shape:
         return Shape((STRAIGHT,))
 
-    def _max_speed(self, q: Array) -> float:
-        return self._speed_limit
+    def max_speed(self, q: Array) -> float:
+        return self.speed_bound
 
     @property
-    def _speed_limit(self) -> float:
+    def speed_bound(self) -> float:
         return abs(self.speed)

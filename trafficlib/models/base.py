@@ -11,7 +11,9 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
-from ..numerics.arrays import Array
+from ..diagrams import Diagram
+from ..errors import finite_array
+from ..numerics.arrays import Array, real
 
 State: TypeAlias = float | tuple[float, float]
 Profile: TypeAlias = Callable[[Array], Array]
@@ -41,97 +43,111 @@ class LinearWave(NamedTuple):
     fastest: Array
 
 
-class Model(ABC):
+class Model:
     """An equation that can be solved."""
 
-    _components: ClassVar[tuple[int, ...]] = ()
+    state_shape: ClassVar[tuple[int, ...]] = ()
     """The shape of one state."""
-    _has_cars: ClassVar[bool] = True
-
-    @abstractmethod
-    def _states(self, name: str, state: Any) -> Array:
-        """A reader's states as an array, or a `ValueError` that calls them `name`."""
-
-    def _conserved(self, name: str, state: Any) -> Array:
-        """A reader's states in conserved variables."""
-        return self._states(name, state)
-
-    @abstractmethod
-    def _riemann(self, left: Array, right: Array) -> tuple[list[Wave], Profile]:
-        """The exact solution between two single states."""
+    has_cars: ClassVar[bool] = True
+    cars_reverse: ClassVar[bool] = False
+    """Whether its cars can drive backwards."""
 
     @property
-    def _bounds(self) -> tuple[float, float]:
-        """The least and the greatest value of the first component."""
+    def bounds(self) -> tuple[float, float]:
+        """The least and the greatest density. A positive least one rules out an empty road."""
         return -np.inf, np.inf
 
-    def _jam_density(self, grid: Any, t: float) -> Any:
-        """The most that a ramp may fill the cells to."""
-        return self._bounds[1]
+    def checked_state(self, name: str, state: Any) -> Array:
+        """States as an array, or a `ValueError` that calls them `name`."""
+        return checked_density(name, finite_array(name, state), *self.bounds, self)
 
-    def _traffic(self, q: Array, x: Array, t: Array) -> tuple[Array, Array]:
-        """The density and the velocity of the cars, for `q` at (x, t)."""
+    def conserved(self, state: Any, name: str = "state") -> Array:
+        """The conserved variables of a state, which `flux` and a scheme's `flux` work on."""
+        return self.to_conserved(self.checked_state(name, state))
+
+    def to_conserved(self, state: Array) -> Array:
+        """The same without a check, as a pure formula."""
+        return state
+
+    def to_state(self, q: Array) -> Array:
+        """The inverse of `to_conserved`."""
+        return q
+
+    def density(self, q: Array) -> Array:
+        """The first conserved variable. Of a flux, this gives the flow of cars."""
+        return q
+
+    def car_speed(self, q: Array, x: Any, t: Any) -> Array:
+        """The velocity of the cars, for `q` at (x, t)."""
         raise AttributeError(f"{self!r} is not a traffic model: it has u, but no density or cars")
 
+    def diagram_values(self, read: Callable[[Diagram], Any], x: Any, t: float) -> Any:
+        """``read(diagram)`` for the diagram that holds at each `x`; infinite without one."""
+        diagram = getattr(self, "diagram", None)
+        return np.inf if diagram is None else read(diagram)
 
-class Law(Model):
+    def jam_density(self, x: Any, t: float) -> Any:
+        """The most that joining cars may fill the road to."""
+        return np.minimum(self.bounds[1], self.diagram_values(lambda d: d.rho_max, x, t))
+
+    def riemann_waves(self, left: Array, right: Array) -> tuple[list[Wave], Profile]:
+        """The exact solution between two single states, as waves and as a function of x/t."""
+        raise ValueError(f"{self!r} has no exact solution; give it riemann_waves, or use solve")
+
+
+class Law(Model, ABC):
     """A conservation law q_t + f(q)_x = 0 that is the same all along the road."""
 
-    _cheap_riemann: ClassVar[bool] = True
+    cheap_riemann: ClassVar[bool] = True
+    """Whether `MUSCL` and `WENO5` build on Godunov's flux, and not on HLL's."""
 
     @abstractmethod
     def flux(self, u: Any) -> Array:
         """The flux f of the conserved variables."""
 
     @abstractmethod
-    def _jacobian_times(self, q: Array, vector: Array) -> Array:
+    def jacobian_times(self, q: Array, vector: Array) -> Array:
         """f′(q) applied to `vector`."""
 
     @abstractmethod
-    def _speed_range(self, left: Array, right: Array) -> tuple[Array, Array]:
+    def speed_range(self, left: Array, right: Array) -> tuple[Array, Array]:
         """Bounds on the speed of every wave between two states."""
 
     @abstractmethod
-    def _linear_waves(self, left: Array, right: Array) -> tuple[LinearWave, ...]:
+    def roe_waves(self, left: Array, right: Array) -> tuple[LinearWave, ...]:
         """Roe's decomposition: the jumps sum to Δq, and the jumps times their speeds to Δf."""
 
     @abstractmethod
-    def _godunov_flux(self, left: Array, right: Array) -> Array:
+    def godunov_flux(self, left: Array, right: Array) -> Array:
         """The flux at x = 0 in the exact Riemann solution."""
 
     @abstractmethod
-    def _backward_flux(self, left: Array, right: Array) -> Array:
+    def leftward_flux(self, left: Array, right: Array) -> Array:
         """The integral from `left` to `right` of the part of f′ that carries waves leftwards."""
 
     @abstractmethod
-    def _max_speed(self, q: Array) -> float:
+    def max_speed(self, q: Array) -> float:
         """The greatest speed, in either direction, of any wave between neighbouring cells."""
 
     @property
-    def _speed_limit(self) -> float:
+    def speed_bound(self) -> float:
         """A bound on the wave speeds that holds for all states."""
         return np.inf
 
-    def _edge_speeds(self, q: Array) -> Array:
+    def edge_speeds(self, q: Array) -> Array:
         """The greatest speed, in either direction, of the waves between each two neighbours."""
-        slowest, fastest = self._speed_range(q[..., :-1], q[..., 1:])
+        slowest, fastest = self.speed_range(q[..., :-1], q[..., 1:])
         return np.maximum(-slowest, fastest)
 
-    def _primitive(self, q: Array) -> Array:
-        return q
-
-    def _conserve(self, state: Array) -> Array:
-        return state
-
     @abstractmethod
-    def _or_else(self, q: Array, fallback: Array) -> Array:
+    def admissible(self, q: Array, fallback: Array) -> Array:
         """`q`, changed as far as it takes for the flux to be defined."""
 
     @abstractmethod
-    def _where_safe(self, behind: Array, here: Array, ahead: Array, detail: Array) -> Array:
+    def safe_slope(self, behind: Array, here: Array, ahead: Array, detail: Array) -> Array:
         """`detail` within a cell, or 0 where the three states call for first order."""
 
-    def _covering(self, q: Array) -> Self:
+    def covering(self, q: Array) -> Self:
         """This model, ready for repeated use on states in the range of `q`."""
         return self
 
@@ -139,13 +155,24 @@ class Law(Model):
 def checked_density(name: str, density: Array, least: float, most: float, owner: object) -> Array:
     """`density` without round-off beyond its bounds. A positive `least` rules out an empty road."""
     slack = 1e-14 * (most if np.isfinite(most) else 1.0)
-    outside = (density < -slack) | (density > most + slack)
+    # Single precision rounds a jam density by this much.
+    outside = (density < min(least, 0) - slack) | (
+        density > most * (1 + np.finfo(np.float32).eps.item())
+    )
     if outside.any():
         mend = f"between 0 and rho_max = {most:g}" if np.isfinite(most) else "at 0 or more"
         raise ValueError(f"{name} has density {density[outside][0]:.15g}; keep it {mend}")
-    if least and (density <= 0).any():
+    if least > 0 and (density <= 0).any():
         raise ValueError(
             f"{name} has density 0, where speeds in {owner!r} are infinite or undefined; "
             "use a small positive density"
         )
     return np.clip(density, least, most)
+
+
+def single_state(model: Model, name: str, state: Any) -> Array:
+    """One valid state of `model`."""
+    if finite_array(name, state).shape != model.state_shape:
+        kind = "a (density, velocity) pair" if model.state_shape else "one number"
+        raise ValueError(f"{name} must be {kind} for {model!r}, not {state!r:.60}")
+    return real(model.checked_state(name, state))

@@ -19,5 +19,5 @@ class Burgers(ScalarModel):
     def wave_speed(self, u: ArrayLike) -> Array:
         return 1.0 * real(u)
 
-    def _shape(self, left: Array, right: Array) -> Shape:
+    def flux_shape(self, left: Array, right: Array) -> Shape:
         return Shape((CONVEX,), (0.0,))

@@ -7,20 +7,26 @@ envelope's slope, which is the speed x/t, rises in both cases, so one algorithm 
 """
 
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from ..numerics.arrays import EPSILON, Array, real
 from ..numerics.search import bisect
-from ..numerics.shape import STRAIGHT, Arc
+from ..numerics.shape import STRAIGHT, Arc, Shape
 from .base import Wave
 
-if TYPE_CHECKING:
-    from .scalar import ScalarModel
-
 _SAME_SPEED = 1e-11  # relative to the fastest; fitted slopes are good to about this
+
+
+class Flux(Protocol):
+    def wave_speed(self, u: ArrayLike) -> Array: ...
+
+    def shock_speed(self, left: ArrayLike, right: ArrayLike) -> Array: ...
+
+    def flux_shape(self, left: Array, right: Array) -> Shape: ...
 
 
 class _Support(NamedTuple):
@@ -30,10 +36,10 @@ class _Support(NamedTuple):
     speed: float
 
 
-def envelope_waves(model: "ScalarModel", left: float, right: float) -> list[Wave]:
+def envelope_waves(model: Flux, left: float, right: float) -> list[Wave]:
     if left == right:
         return []
-    shape = model._shape(real(left), real(right))
+    shape = model.flux_shape(real(left), real(right))
     arcs = shape.arcs(model.wave_speed, min(left, right), max(left, right))
     if left > right:
         arcs = [Arc(a.end, a.start, a.last_slope, a.first_slope, -a.bend) for a in arcs[::-1]]
@@ -61,7 +67,7 @@ def envelope_waves(model: "ScalarModel", left: float, right: float) -> list[Wave
     return waves
 
 
-def wave_profile(model: "ScalarModel", left: float, waves: list[Wave], speed: Array) -> Array:
+def wave_profile(model: Flux, left: float, waves: list[Wave], speed: Array) -> Array:
     """The state at x/t = `speed`. On a jump it is the state to the right."""
     u = np.full(speed.shape, left)
     for wave in waves:
@@ -88,7 +94,7 @@ def _candidates(arcs: list[Arc]) -> list[Arc]:
     return candidates
 
 
-def _fan(model: "ScalarModel", arc: Arc, speed: Array) -> Array:
+def _fan(model: Flux, arc: Arc, speed: Array) -> Array:
     """The state on `arc` whose characteristics have the given speed."""
     share = (speed - arc.first_slope) / (arc.last_slope - arc.first_slope)
     guess = arc.start + share * (arc.end - arc.start)
@@ -98,7 +104,7 @@ def _fan(model: "ScalarModel", arc: Arc, speed: Array) -> Array:
     return bisect(lambda u: model.wave_speed(u) >= speed, arc.start, arc.end)
 
 
-def _touch(model: "ScalarModel", arc: Arc, speed: float, tolerance: float = 0.0) -> float:
+def _touch(model: Flux, arc: Arc, speed: float, tolerance: float = 0.0) -> float:
     """Where a line of slope `speed` touches `arc`."""
     if arc.start == arc.end:
         return arc.start
@@ -109,7 +115,7 @@ def _touch(model: "ScalarModel", arc: Arc, speed: float, tolerance: float = 0.0)
     return float(_fan(model, arc, real(speed)))
 
 
-def _handover(model: "ScalarModel", behind: Arc, ahead: Arc, fastest: float) -> float:
+def _handover(model: Flux, behind: Arc, ahead: Arc, fastest: float) -> float:
     """The slope of the line that touches both arcs."""
     if behind.end == ahead.start and behind.last_slope <= ahead.first_slope + _SAME_SPEED * fastest:
         return min(behind.last_slope, ahead.first_slope)

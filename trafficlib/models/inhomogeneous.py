@@ -3,18 +3,15 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..diagrams import Diagram
 from ..errors import finite_array, require
-from ..numerics.arrays import Array, Function, real
-from .base import Model, Profile, Wave, checked_density
+from ..numerics.arrays import Array, real
+from .base import Model, Profile, Wave
 from .lwr import LWR
-
-if TYPE_CHECKING:
-    from ..road.grid import Grid
 
 
 @dataclass(frozen=True)
@@ -40,62 +37,50 @@ class InhomogeneousLWR(Model):
             )
         object.__setattr__(self, "diagrams", tuple(self.diagrams))
         object.__setattr__(self, "changes_at", tuple(positions.tolist()))
-        self._laws(0.0)
+        self.sections(0.0)
 
     @cached_property
     def _fixed(self) -> list[LWR | None]:
         return [None if callable(entry) else section_law(entry) for entry in self.diagrams]
 
-    def _laws(self, t: float) -> list[LWR]:
+    def sections(self, t: float) -> list[LWR]:
+        """The model of each section at the time `t`."""
         entries: Any = self.diagrams
         return [law or section_law(entries[i](t)) for i, law in enumerate(self._fixed)]
 
     @property
-    def _signals(self) -> list[Function]:
-        def numbers(diagram: Any) -> tuple[float, ...]:
-            return diagram.capacity, diagram.critical_density, diagram.rho_max
-
-        return [lambda t, at=entry: numbers(at(t)) for entry in self.diagrams if callable(entry)]  # type: ignore[misc]
-
-    def _cuts(self, grid: "Grid") -> list[int]:
-        cuts = [0, *(grid._nearest_edge("changes_at", x) for x in self.changes_at), grid.cells]
-        if (np.diff(cuts) == 0).any():
-            raise ValueError(
-                f"changes_at = {self.changes_at} leaves a section without a cell; use more"
-            )
-        return cuts
-
-    @property
-    def _bounds(self) -> tuple[float, float]:
+    def bounds(self) -> tuple[float, float]:
         return 0.0, np.inf  # each section has its own jam density
 
-    def _states(self, name: str, state: Any) -> Array:
-        return checked_density(name, finite_array(name, state), *self._bounds, self)
+    def diagram_values(self, read: Callable[[Diagram], Any], x: Any, t: float) -> Any:
+        values = real([read(law.diagram) for law in self.sections(t)])
+        return values[np.searchsorted(self.changes_at, x, side="right")]
 
-    def _jam_density(self, grid: Any, t: float) -> Any:
-        return np.repeat([law._bounds[1] for law in self._laws(t)], np.diff(self._cuts(grid)))
-
-    def _traffic(self, q: Array, x: Array, t: Array) -> tuple[Array, Array]:
+    def car_speed(self, q: Array, x: Any, t: Any) -> Array:
         section, velocity = np.searchsorted(self.changes_at, x, side="right"), np.empty(q.shape)
-        for time in np.unique(t) if self._signals else [0.0]:
-            for i, law in enumerate(self._laws(time)):
-                here = np.broadcast_to(
-                    (section == i) & ((t == time) | (not self._signals)), q.shape
-                )
+        varies = varying_diagrams(self)
+        for time in np.unique(t) if varies else [0.0]:
+            for i, law in enumerate(self.sections(time)):
+                here = np.broadcast_to((section == i) & ((t == time) | (not varies)), q.shape)
                 velocity[here] = law.diagram.speed(q[here])
-        return q, velocity
+        return velocity
 
-    def _riemann(self, left: Array, right: Array) -> tuple[list[Wave], Profile]:
-        if self.changes_at != (0,) or self._signals:
+    def riemann_waves(self, left: Array, right: Array) -> tuple[list[Wave], Profile]:
+        if self.changes_at != (0,) or varying_diagrams(self):
             raise ValueError("riemann needs two fixed diagrams and changes_at=[0]; or use solve")
-        behind, ahead = self._laws(0.0)
-        left, right = behind._states("left", left), ahead._states("right", right)
+        behind, ahead = self.sections(0.0)
+        left, right = behind.checked_state("left", left), ahead.checked_state("right", right)
         return bottleneck_waves(behind, ahead, float(left), float(right), np.inf)
+
+
+def varying_diagrams(model: Model) -> list[Callable[[float], Diagram]]:
+    entries = model.diagrams if isinstance(model, InhomogeneousLWR) else ()
+    return [entry for entry in entries if callable(entry)]
 
 
 def section_law(diagram: Any) -> LWR:
     law = LWR(diagram)
-    if not (np.isfinite(law._speed_limit) and diagram._single_hump):
+    if not (np.isfinite(law.speed_bound) and diagram.single_hump):
         raise ValueError(
             f"{diagram!r} cannot meet a bottleneck; use a diagram with a finite free speed "
             "and a flow with one hump"
@@ -121,8 +106,8 @@ def bottleneck_waves(
     before, after = (
         a if abs(a - b) > 1e-13 * b else b for a, b in ((before, left), (after, right))
     )
-    upstream, upstream_profile = behind._riemann(real(left), real(before))
-    downstream, downstream_profile = ahead._riemann(real(after), real(right))
+    upstream, upstream_profile = behind.riemann_waves(real(left), real(before))
+    downstream, downstream_profile = ahead.riemann_waves(real(after), real(right))
     standing = [Wave("contact", (0.0, 0.0), before, after)] * (abs(before - after) > 1e-13 * after)
 
     def profile(speed: Array) -> Array:

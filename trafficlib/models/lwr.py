@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..diagrams import Diagram
-from ..errors import finite_array, require
+from ..diagrams import Diagram, check_diagram, free_speed
 from ..numerics.arrays import TINY, Array, real
 from ..numerics.shape import Shape
-from .base import checked_density
 from .scalar import ScalarModel
 
 
@@ -21,35 +19,32 @@ class LWR(ScalarModel):
 
     diagram: Diagram
 
-    _has_cars = True
+    has_cars = True
 
     def __post_init__(self) -> None:
-        require("diagram", self.diagram, Diagram, "Greenshields() or SpeedLaw(function, rho_max)")
+        check_diagram(self.diagram)
 
     def flux(self, u: ArrayLike) -> Array:
         return self.diagram.flow(u)
 
     def wave_speed(self, u: ArrayLike) -> Array:
-        return self.diagram.slope(u)
+        return self.diagram.slope(real(u))
 
-    def _shape(self, left: Array, right: Array) -> Shape:
-        return self.diagram._shape
+    def flux_shape(self, left: Array, right: Array) -> Shape:
+        return self.diagram.flow_shape
 
-    def _godunov_flux(self, left: Array, right: Array) -> Array:
-        if not self.diagram._single_hump:  # only then do demand and supply decide
-            return super()._godunov_flux(left, right)
+    def godunov_flux(self, left: Array, right: Array) -> Array:
+        if not self.diagram.single_hump:  # only then do demand and supply decide
+            return super().godunov_flux(left, right)
         return np.minimum(self.diagram.demand(left), self.diagram.supply(right))
 
     @cached_property
-    def _bounds(self) -> tuple[float, float]:
-        return 0.0 if np.isfinite(self.diagram.speed(0.0)) else TINY, self.diagram.rho_max
+    def bounds(self) -> tuple[float, float]:
+        return 0.0 if np.isfinite(free_speed(self.diagram)) else TINY, self.diagram.rho_max
 
     @cached_property
-    def _speed_limit(self) -> float:
-        return np.inf if self._bounds[0] else self._max_speed(real(self._bounds))
+    def speed_bound(self) -> float:
+        return np.inf if self.bounds[0] else self.max_speed(real(self.bounds))
 
-    def _states(self, name: str, state: Any) -> Array:
-        return checked_density(name, finite_array(name, state), *self._bounds, self.diagram)
-
-    def _traffic(self, q: Array, x: Array, t: Array) -> tuple[Array, Array]:
-        return q, self.diagram.speed(q)
+    def car_speed(self, q: Array, x: Any, t: Any) -> Array:
+        return self.diagram.speed(q)

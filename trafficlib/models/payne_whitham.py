@@ -10,11 +10,11 @@ from ..diagrams import Diagram
 from ..errors import check_fields, non_negative, positive
 from ..numerics.arrays import TINY, Array, anywhere, pair, quotient, real, select
 from .base import LinearWave, Profile, Wave
-from .system import SystemModel, profile_of, wave
+from .system import System, check_relaxation, profile_of, wave
 
 
 @dataclass(frozen=True)
-class PayneWhitham(SystemModel):
+class PayneWhitham(System):
     """ρ_t + (ρv)_x = 0 and (ρv)_t + (ρv² + p)_x = ρ (V(ρ) − v)/τ + μ v_xx, with p = c0² ρ^γ.
 
     With `tau`, the velocity relaxes to the speed V of `diagram`; `viscosity` is μ. Both terms are
@@ -29,23 +29,23 @@ class PayneWhitham(SystemModel):
     _: KW_ONLY
     gamma: float = 1.0
 
-    _bounds = (TINY, np.inf)
-    _cheap_riemann = False
+    bounds = (TINY, np.inf)
+    cars_reverse = True
 
     def __post_init__(self) -> None:
         check_fields(self, positive, "c0", "gamma")
         check_fields(self, non_negative, "viscosity")
-        self._check_relaxation()
+        check_relaxation(self)
         if self.gamma < 1:
             raise ValueError(f"gamma must be 1 or more, not {self.gamma:g}")
 
     def flux(self, u: Any) -> Array:
-        return pair(u[1], u[1] * self._velocity(u) + self._pressure(u[0]))
+        return pair(u[1], u[1] * self.velocity(u) + self._pressure(u[0]))
 
-    def _conserve(self, state: Array) -> Array:
+    def to_conserved(self, state: Array) -> Array:
         return pair(state[0], state[0] * state[1])
 
-    def _velocity(self, q: Array) -> Array:
+    def velocity(self, q: Array) -> Array:
         return q[1] / q[0]
 
     def _pressure(self, density: Array) -> Array:
@@ -63,12 +63,12 @@ class PayneWhitham(SystemModel):
         chord = np.sqrt(quotient(self._pressure(b) - self._pressure(a), b - a))
         return select(np.abs(b - a) < 1e-5 * a, self._sound((a + b) / 2), chord)
 
-    def _eigenvalues(self, density: Array, velocity: Array) -> tuple[Array, Array]:
+    def eigenvalues(self, density: Array, velocity: Array) -> tuple[Array, Array]:
         sound = self._sound(density)
         return velocity - sound, velocity + sound
 
-    def _jacobian_times(self, q: Array, vector: Array) -> Array:
-        slow, fast = self._eigenvalues(q[0], self._velocity(q))
+    def jacobian_times(self, q: Array, vector: Array) -> Array:
+        slow, fast = self.eigenvalues(q[0], self.velocity(q))
         return pair(vector[1], (slow + fast) * vector[1] - slow * fast * vector[0])
 
     def _potential(self, density: Array) -> Array:
@@ -158,8 +158,8 @@ class PayneWhitham(SystemModel):
         )
         return self.c0 * back, self.c0 * forth
 
-    def _speed_range(self, left: Array, right: Array) -> tuple[Array, Array]:
-        v_left, v_right = self._velocity(left), self._velocity(right)
+    def speed_range(self, left: Array, right: Array) -> tuple[Array, Array]:
+        v_left, v_right = self.velocity(left), self.velocity(right)
         if self.gamma == 1:
             back, forth = self._isothermal_slips(left[0], right[0], v_left - v_right)
         else:
@@ -169,27 +169,27 @@ class PayneWhitham(SystemModel):
         slowest = np.minimum(v_left - back, v_right - self._sound(right[0]))
         return slowest, np.maximum(v_right + forth, v_left + self._sound(left[0]))
 
-    def _godunov_flux(self, left: Array, right: Array) -> Array:
-        left, right = self._primitive(left), self._primitive(right)
+    def godunov_flux(self, left: Array, right: Array) -> Array:
+        left, right = self.to_state(left), self.to_state(right)
         density, v_first, v_second = self._middle(left, right)
         state = pair(density, (v_first + v_second) / 2)
         for outer, sign, velocity in ((left, -1.0, v_first), (right, 1.0, v_second)):
             head, tail = self._edges(outer, sign, density, velocity)
             state = select(sign * tail < 0, self._fan(outer, sign, 0.0), state)
             state = select(sign * head <= 0, outer, state)
-        return self.flux(self._conserve(pair(np.maximum(state[0], TINY), state[1])))
+        return self.flux(self.to_conserved(pair(np.maximum(state[0], TINY), state[1])))
 
-    def _wall(self, q: Array) -> Array:
+    def wall(self, q: Array) -> Array:
         return pair(q[0], -q[1])
 
-    def _wall_fluxes(self, behind: Array, ahead: Array) -> tuple[Array, Array]:
+    def wall_fluxes(self, behind: Array, ahead: Array) -> tuple[Array, Array]:
         """No cars pass, but the gas presses on the gate."""
-        back = self._godunov_flux(behind, self._wall(behind))
-        front = self._godunov_flux(self._wall(ahead), ahead)
+        back = self.godunov_flux(behind, self.wall(behind))
+        front = self.godunov_flux(self.wall(ahead), ahead)
         return pair(0.0, back[1]), pair(0.0, front[1])
 
-    def _linear_waves(self, left: Array, right: Array) -> tuple[LinearWave, ...]:
-        v_left, v_right = self._velocity(left), self._velocity(right)
+    def roe_waves(self, left: Array, right: Array) -> tuple[LinearWave, ...]:
+        v_left, v_right = self.velocity(left), self.velocity(right)
         root_left, root_right = np.sqrt(left[0]), np.sqrt(right[0])
         velocity = (root_left * v_left + root_right * v_right) / (root_left + root_right)
         sound, jump = self._mean_sound(left[0], right[0]), right - left
@@ -197,13 +197,13 @@ class PayneWhitham(SystemModel):
         strength = (fast * jump[0] - jump[1]) * (0.5 / sound)
         first = pair(strength, strength * slow)
         middle = left + first
-        inner = self._eigenvalues(np.abs(middle[0]), quotient(middle[1], middle[0]))
+        inner = self.eigenvalues(np.abs(middle[0]), quotient(middle[1], middle[0]))
         return (
             LinearWave(slow, first, v_left - self._sound(left[0]), inner[0]),
             LinearWave(fast, jump - first, inner[1], v_right + self._sound(right[0])),
         )
 
-    def _riemann(self, left: Array, right: Array) -> tuple[list[Wave], Profile]:
+    def riemann_waves(self, left: Array, right: Array) -> tuple[list[Wave], Profile]:
         density, v_first, v_second = self._middle(left, right)
         empty = self.gamma > 1 and density <= TINY
         middles = [pair(0.0, v) if empty else pair(density, v) for v in (v_first, v_second)]

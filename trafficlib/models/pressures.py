@@ -20,11 +20,11 @@ class Pressure(ABC):
     def _value(self, density: Array) -> Array: ...
 
     @abstractmethod
-    def _lag(self, density: Array) -> Array:
+    def lag(self, density: Array) -> Array:
         """ρ p′: how fast a 1-wave moves backwards through the cars."""
 
     @abstractmethod
-    def _density(self, pressure: Array) -> Array:
+    def inverse(self, pressure: Array) -> Array:
         """The inverse of p; 0 below its range."""
 
     @abstractmethod
@@ -32,7 +32,7 @@ class Pressure(ABC):
         """The inverse of p + ρ p′; 0 below its range."""
 
     @property
-    def _bounds(self) -> tuple[float, float]:
+    def bounds(self) -> tuple[float, float]:
         return 0.0, np.inf
 
 
@@ -49,14 +49,14 @@ class PowerPressure(Pressure):
     def _value(self, density: Array) -> Array:
         return self.scale * np.maximum(density, 0.0) ** self.gamma
 
-    def _lag(self, density: Array) -> Array:
+    def lag(self, density: Array) -> Array:
         return self.gamma * self._value(density)
 
-    def _density(self, pressure: Array) -> Array:
+    def inverse(self, pressure: Array) -> Array:
         return (np.maximum(pressure, 0.0) / self.scale) ** (1 / self.gamma)
 
     def _fan_density(self, total: Array) -> Array:
-        return self._density(total / (1 + self.gamma))
+        return self.inverse(total / (1 + self.gamma))
 
 
 @dataclass(frozen=True)
@@ -72,16 +72,16 @@ class LogPressure(Pressure):
     def _value(self, density: Array) -> Array:
         return self.scale * np.log(density / (self.rho_max - density))
 
-    def _lag(self, density: Array) -> Array:
+    def lag(self, density: Array) -> Array:
         return self.scale * self.rho_max / (self.rho_max - density)
 
-    def _density(self, pressure: Array) -> Array:
-        return np.clip(self.rho_max * expit(pressure / self.scale), *self._bounds)
+    def inverse(self, pressure: Array) -> Array:
+        return np.clip(self.rho_max * expit(pressure / self.scale), *self.bounds)
 
     def _fan_density(self, total: Array) -> Array:
         odds = wrightomega(total / self.scale - 1)  # solves odds + ln odds = its argument
-        return np.clip(self.rho_max * odds / (1 + odds), *self._bounds)
+        return np.clip(self.rho_max * odds / (1 + odds), *self.bounds)
 
     @property
-    def _bounds(self) -> tuple[float, float]:
+    def bounds(self) -> tuple[float, float]:
         return 1e-200, self.rho_max * (1 - EPSILON)

@@ -1,12 +1,11 @@
 """What all scalar conservation laws share, given a flux, its slope and its `Shape`."""
 
 from abc import abstractmethod
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import finite_array
 from ..numerics.arrays import EPSILON, Array, quotient, real, select
 from ..numerics.shape import Shape
 from .base import Law, LinearWave, Profile, Wave
@@ -16,7 +15,7 @@ from .envelope import envelope_waves, wave_profile
 class ScalarModel(Law):
     """What every scalar model offers. Each method takes numbers or arrays."""
 
-    _has_cars: ClassVar[bool] = False
+    has_cars: ClassVar[bool] = False
 
     @abstractmethod
     def flux(self, u: ArrayLike) -> Array:
@@ -27,7 +26,7 @@ class ScalarModel(Law):
         """The speed of the characteristics, f′(u)."""
 
     @abstractmethod
-    def _shape(self, left: Array, right: Array) -> Shape:
+    def flux_shape(self, left: Array, right: Array) -> Shape:
         """The shape of the flux, at least between these states."""
 
     def shock_speed(self, left: ArrayLike, right: ArrayLike) -> Array:
@@ -41,68 +40,70 @@ class ScalarModel(Law):
         agree = np.abs(tangent * (right - left) - (f_right - f_left)) <= round_off
         return select(agree, tangent, quotient(f_right - f_left, right - left))
 
-    def _states(self, name: str, state: Any) -> Array:
-        return finite_array(name, state)
-
-    def _jacobian_times(self, q: Array, vector: Array) -> Array:
+    def jacobian_times(self, q: Array, vector: Array) -> Array:
         return self.wave_speed(q) * vector
 
-    def _speed_range(self, left: Array, right: Array) -> tuple[Array, Array]:
+    def speed_range(self, left: Array, right: Array) -> tuple[Array, Array]:
         first, last = self.wave_speed(left), self.wave_speed(right)
         slowest, fastest = np.minimum(first, last), np.maximum(first, last)
-        for joint in self._shape(left, right).joints:
+        for joint in self.flux_shape(left, right).joints:
             between = (left - joint.u) * (right - joint.u) <= 0
             slower, faster = min(joint.before, joint.after), max(joint.before, joint.after)
             slowest = select(between, np.minimum(slowest, slower), slowest)
             fastest = select(between, np.maximum(fastest, faster), fastest)
         return slowest, fastest
 
-    def _max_speed(self, q: Array) -> float:
+    def max_speed(self, q: Array) -> float:
         # Between them, the jumps from cell to cell pass through every state in this range.
-        slowest, fastest = self._speed_range(real(q.min()), real(q.max()))
+        slowest, fastest = self.speed_range(real(q.min()), real(q.max()))
         return float(max(-slowest, fastest))
 
-    def _or_else(self, q: Array, fallback: Array) -> Array:
-        least, most = self._bounds
+    def admissible(self, q: Array, fallback: Array) -> Array:
+        least, most = self.bounds
         return q if np.isinf(least) else np.minimum(np.maximum(q, least), most)
 
-    def _where_safe(self, behind: Array, here: Array, ahead: Array, detail: Array) -> Array:
+    def safe_slope(self, behind: Array, here: Array, ahead: Array, detail: Array) -> Array:
         # Where the flux changes its bend, a steep profile can settle on the wrong weak solution.
-        shape = self._shape(behind, ahead)
-        if turns := shape.turning_points():
-            low = np.minimum(np.minimum(behind, here), ahead)
-            high = np.maximum(np.maximum(behind, here), ahead)
+        # So it can across a kink: a jump that should open into a fan then stands within a cell.
+        shape = self.flux_shape(behind, ahead)
+        if not shape.joints:
+            return detail
+        low = np.minimum(np.minimum(behind, here), ahead)
+        high = np.maximum(np.maximum(behind, here), ahead)
+        turns = shape.turning_points()
         for u in turns:
             detail = select((low <= u) & (u <= high), 0.0, detail)
+        for u in () if turns else shape.kinks():
+            detail = select((low < u) & (u < high), 0.0, detail)
         return detail
 
-    def _linear_waves(self, left: Array, right: Array) -> tuple[LinearWave, ...]:
+    def roe_waves(self, left: Array, right: Array) -> tuple[LinearWave, ...]:
         speed = self.shock_speed(left, right)
-        slowest, fastest = self._speed_range(left, right)
+        slowest, fastest = self.speed_range(left, right)
         # Only where the speed falls all the way from left to right is the jump surely a shock.
         shock = self.wave_speed(left) >= self.wave_speed(right)
-        for joint in self._shape(left, right).joints:
+        for joint in self.flux_shape(left, right).joints:
             shock = shock & ((left - joint.u) * (right - joint.u) >= 0)
         slowest, fastest = select(shock, speed, slowest), select(shock, speed, fastest)
         return (LinearWave(speed, right - left, slowest, fastest),)
 
-    def _godunov_flux(self, left: Array, right: Array) -> Array:
+    def godunov_flux(self, left: Array, right: Array) -> Array:
         low, high = np.minimum(left, right), np.maximum(left, right)
         sign = select(left <= right, 1.0, -1.0)  # the least flux uphill, the greatest downhill
         best = np.minimum(sign * self.flux(left), sign * self.flux(right))
-        for extremum in self._shape(left, right).extrema:
+        for extremum in self.flux_shape(left, right).extrema:
             best = np.minimum(best, sign * self.flux(np.minimum(np.maximum(extremum, low), high)))
         return sign * best
 
-    def _backward_flux(self, left: Array, right: Array) -> Array:
+    def leftward_flux(self, left: Array, right: Array) -> Array:
         low, high = np.minimum(left, right), np.maximum(left, right)
         previous, fall = self.flux(low), 0 * low
-        for point in (*self._shape(left, right).extrema, np.inf):
+        for point in (*self.flux_shape(left, right).extrema, np.inf):
             current = self.flux(np.minimum(np.maximum(point, low), high))
             previous, fall = current, fall + np.minimum(current - previous, 0.0)
         return select(left <= right, fall, -fall)
 
-    def _riemann(self, left: Array, right: Array) -> tuple[list[Wave], Profile]:
-        model = self._covering(real([left, right]))
+    def riemann_waves(self, left: Array, right: Array) -> tuple[list[Wave], Profile]:
+        model = self.covering(real([left, right]))
         waves = envelope_waves(model, float(left), float(right))
         return waves, lambda speed: wave_profile(model, float(left), waves, speed)

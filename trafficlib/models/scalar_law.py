@@ -39,10 +39,10 @@ class ScalarLaw(ScalarModel):
     def wave_speed(self, u: ArrayLike) -> Array:
         return self._fit_for(real(u)).slope(u)
 
-    def _shape(self, left: Array, right: Array) -> Shape:
+    def flux_shape(self, left: Array, right: Array) -> Shape:
         return self._fit_for(np.append(left, right)).shape
 
-    def _covering(self, q: Array) -> Self:
+    def covering(self, q: Array) -> Self:
         if (fit := self._fit_for(q)) is self._fit:
             return self
         model = copy(self)

@@ -1,62 +1,94 @@
 """What the models of two equations share. Their states are (density, velocity) pairs."""
 
 from abc import abstractmethod
+from functools import reduce
+from itertools import product, starmap
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..diagrams import Diagram
-from ..errors import check_fields, finite_array, positive, require
+from ..diagrams import Diagram, check_diagram
+from ..errors import check_fields, finite_array, positive
 from ..numerics.arrays import Array, pair, quotient, real, select
-from .base import Law, Profile, Wave, checked_density
+from .base import Law, LinearWave, Profile, Wave, checked_density
+
+EMPTY = 1e-250  # below this density, a velocity is about to lose its digits to underflow
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 
-class SystemModel(Law):
-    """Conserves the cars and one more quantity, and may relax to the speed of a diagram."""
+class System(Law):
+    """A model of two equations: it conserves the cars and one more quantity.
+
+    For your own, subclass this and give `to_conserved`, `velocity`, `flux` and `eigenvalues`, each
+    for arrays. That is enough for every scheme but those that need exact waves: `Godunov` asks
+    for `godunov_flux`, and `Roe` and `Upwind` for `roe_waves`. If the model has a `diagram` and
+    a time `tau`, the velocity relaxes to the diagram's speed.
+    """
 
     diagram: Diagram | None
     tau: float | None
 
-    _components = (2,)
-
-    def _check_relaxation(self) -> None:
-        if self.diagram is not None:
-            require("diagram", self.diagram, Diagram, "Greenshields()")
-        if self.tau is not None:
-            check_fields(self, positive, "tau")
-            if self.diagram is None:
-                raise ValueError(f"tau = {self.tau:g} needs a diagram with the speed to relax to")
+    state_shape = (2,)
+    cheap_riemann = False
 
     @abstractmethod
-    def _conserve(self, state: Array) -> Array: ...
+    def to_conserved(self, state: Array) -> Array:
+        """The two conserved variables of (density, velocity). The first is the density."""
 
     @abstractmethod
-    def _velocity(self, q: Array) -> Array: ...
+    def velocity(self, q: Array) -> Array:
+        """The velocity of the cars, from the conserved variables."""
 
     @abstractmethod
-    def _eigenvalues(self, density: Array, velocity: Array) -> tuple[Array, Array]: ...
+    def eigenvalues(self, density: Array, velocity: Array) -> tuple[Array, Array]:
+        """The speeds λ₁ ≤ λ₂ of the two families of waves."""
 
-    @abstractmethod
-    def _hugoniot(self, state: Array, family: int, density: Array) -> Array: ...
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return 0.0, np.inf
 
-    @abstractmethod
-    def _integral(self, state: Array, family: int, density: Array) -> Array: ...
+    def speed_range(self, left: Array, right: Array) -> tuple[Array, Array]:
+        """Estimated from the eigenvalues of the two states, and of those that mix the two.
 
-    def conserved(self, state: ArrayLike) -> Array:
-        """The conserved variables of a state, which `flux` and a scheme's `flux` work on."""
-        return self._conserved("state", state)
+        Override it if you know true bounds on the speeds of the waves.
+        """
+        densities, velocities = (left[0], right[0]), (self.velocity(left), self.velocity(right))
+        slow, fast = zip(*starmap(self.eigenvalues, product(densities, velocities)), strict=True)
+        return reduce(np.minimum, slow), reduce(np.maximum, fast)
+
+    def jacobian_times(self, q: Array, vector: Array) -> Array:
+        """f′(q) applied to `vector`; by central differences, unless you override it."""
+        slow, fast = self.eigenvalues(q[0], self.velocity(q))
+        momentum = np.abs(q[1]) + q[0] * np.maximum(np.abs(slow), np.abs(fast))
+        size = quotient(np.abs(vector[0]), q[0]) + quotient(np.abs(vector[1]), momentum)
+        nudge = quotient(1e-5 * vector, size)
+        return (self.flux(q + nudge) - self.flux(q - nudge)) * (size / 2e-5)
+
+    def godunov_flux(self, left: Array, right: Array) -> Array:
+        raise self._lacks("godunov_flux, which Godunov() needs", "use HLL() or MUSCL()")
+
+    def roe_waves(self, left: Array, right: Array) -> tuple[LinearWave, ...]:
+        raise self._lacks("roe_waves, which Roe() and Upwind() need", "use HLL() or MUSCL()")
+
+    def _hugoniot(self, state: Array, family: int, density: Array) -> Array:
+        raise self._lacks("hugoniot_locus", "do without")
+
+    def _integral(self, state: Array, family: int, density: Array) -> Array:
+        raise self._lacks("integral_curve", "do without")
+
+    def _lacks(self, method: str, mend: str) -> ValueError:
+        return ValueError(f"{type(self).__name__} lacks {method}; define it, or {mend}")
 
     def wave_speeds(self, state: ArrayLike) -> Array:
         """The two characteristic speeds λ₁ ≤ λ₂ at a state."""
-        return pair(*self._eigenvalues(*self._states("state", state)))
+        return pair(*self.eigenvalues(*self.checked_state("state", state)))
 
     def jacobian(self, state: ArrayLike) -> Array:
         """The 2 by 2 derivative of the flux with respect to the conserved variables."""
         q = self.conserved(state)
-        return np.stack([self._jacobian_times(q, unit) for unit in np.eye(2)], axis=1)
+        return np.stack([self.jacobian_times(q, unit) for unit in np.eye(2)], axis=1)
 
     def eigenvectors(self, state: ArrayLike) -> Array:
         """The eigenvectors of `jacobian` as columns, each with a density component of 1."""
@@ -75,75 +107,74 @@ class SystemModel(Law):
     def _curve_arguments(self, state: Any, family: int, density: Any) -> tuple[Array, int, Array]:
         if family not in (1, 2):
             raise ValueError(f"family must be 1 or 2, not {family!r}")
-        density = checked_density(
-            "the curve", finite_array("density", density), *self._bounds, self
-        )
-        return self._states("state", state), family, density
+        density = checked_density("the curve", finite_array("density", density), *self.bounds, self)
+        return self.checked_state("state", state), family, density
 
-    def _states(self, name: str, state: Any) -> Array:
+    def checked_state(self, name: str, state: Any) -> Array:
         if not bool(np.iterable(state)) or len(state) != 2:
             raise ValueError(f"{name} must be a (density, velocity) pair for {self!r}")
         density, velocity = finite_array(name, state[0]), finite_array(name, state[1])
         if density.ndim and velocity.ndim and density.shape != velocity.shape:
             raise ValueError(f"{name} has shapes {density.shape} and {velocity.shape}; match them")
-        least, most = self._bounds[0], self._jam_density(None, 0.0)
-        return pair(checked_density(name, density, least, most, self), velocity)
+        return pair(checked_density(name, density, *self.bounds, self), velocity)
 
-    def _conserved(self, name: str, state: Any) -> Array:
-        return self._conserve(self._states(name, state))
+    def density(self, q: Array) -> Array:
+        return q[0]
 
-    def _jam_density(self, grid: Any, t: float) -> Any:
-        return min(self._bounds[1], np.inf if self.diagram is None else self.diagram.rho_max)
+    def car_speed(self, q: Array, x: Any, t: Any) -> Array:
+        return self.velocity(q)
 
-    def _traffic(self, q: Array, x: Array, t: Array) -> tuple[Array, Array]:
-        return q[0], self._velocity(q)
+    def max_speed(self, q: Array) -> float:
+        return float(self.edge_speeds(q).max())
 
-    def _max_speed(self, q: Array) -> float:
-        return float(self._edge_speeds(q).max())
+    def to_state(self, q: Array) -> Array:
+        return pair(q[0], self.velocity(q))
 
-    def _primitive(self, q: Array) -> Array:
-        return pair(q[0], self._velocity(q))
-
-    def _admits(self, q: Array) -> Any:
+    def admits(self, q: Array) -> Any:
         """Whether `q` is a state of this model."""
-        return (q[0] > self._bounds[0]) & (q[0] < self._bounds[1])
+        return (q[0] > self.bounds[0]) & (q[0] < self.bounds[1])
 
-    def _or_else(self, q: Array, fallback: Array) -> Array:
-        return select(self._admits(q) & (4 * q[0] > fallback[0]), q, fallback)
+    def admissible(self, q: Array, fallback: Array) -> Array:
+        return select(self.admits(q) & (4 * q[0] > fallback[0]), q, fallback)
 
-    def _where_safe(self, behind: Array, here: Array, ahead: Array, detail: Array) -> Array:
+    def safe_slope(self, behind: Array, here: Array, ahead: Array, detail: Array) -> Array:
         # Beside a much emptier cell, a small error in the momentum is a huge one in the velocity.
         low = np.minimum(np.minimum(behind[0], here[0]), ahead[0])
         return select(4 * low > np.maximum(np.maximum(behind[0], here[0]), ahead[0]), detail, 0.0)
 
-    def _backward_flux(self, left: Array, right: Array) -> Array:
+    def leftward_flux(self, left: Array, right: Array) -> Array:
         jump, viscous = right - left, 0 * left
         for node, weight in zip((_NODES + 1) / 2, _WEIGHTS / 2, strict=True):
             q = left + node * jump
-            slow, fast = self._eigenvalues(q[0], self._velocity(q))
+            slow, fast = self.eigenvalues(q[0], self.velocity(q))
             # |A| is the straight line through |λ₁| and |λ₂|, applied to A.
             slope = quotient(np.abs(fast) - np.abs(slow), fast - slow)
-            shifted = self._jacobian_times(q, jump) - slow * jump
+            shifted = self.jacobian_times(q, jump) - slow * jump
             viscous = viscous + weight * (np.abs(slow) * jump + slope * shifted)
         return (self.flux(right) - self.flux(left) - viscous) / 2
 
-    @abstractmethod
-    def _wall(self, q: Array) -> Array:
+    def wall(self, q: Array) -> Array:
         """A state that, placed ahead of `q`, brings it to a stop."""
+        return self.to_conserved(pair(q[0], 0.0))
 
-    def _wall_fluxes(self, behind: Array, ahead: Array) -> tuple[Array, Array]:
+    def wall_fluxes(self, behind: Array, ahead: Array) -> tuple[Array, Array]:
         """The flux on each side of a closed gate."""
         return 0 * behind, 0 * ahead
 
-    def _desired_speed(self, density: Array) -> Array:
+    def desired_speed(self, density: Array) -> Array:
+        """The speed of the model's diagram, also beyond the two ends of its range."""
         assert self.diagram is not None
         return self.diagram.speed(np.minimum(np.maximum(density, 1e-300), self.diagram.rho_max))
 
-    def _relaxed(self, q: Array, dt: float, exact: bool) -> Array:
-        assert self.tau is not None
-        kept = np.exp(-dt / self.tau) if exact else 1 / (1 + dt / self.tau)
-        velocity = kept * self._velocity(q) + (1 - kept) * self._desired_speed(q[0])
-        return self._conserve(pair(q[0], velocity))
+
+def check_relaxation(model: System) -> None:
+    diagram, tau = getattr(model, "diagram", None), getattr(model, "tau", None)
+    if diagram is not None:
+        check_diagram(diagram)
+    if tau is not None:
+        check_fields(model, positive, "tau")
+        if diagram is None:
+            raise ValueError(f"tau = {tau:g} needs a diagram with the speed to relax to")
 
 
 def wave(kind: Any, first: Any, last: Any, left: Any, right: Any) -> Wave:

@@ -1,20 +1,18 @@
 """A network as its user describes it."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from ..diagrams import Diagram
-from ..errors import finite_array, non_negative, positive, require, whole
+from ..errors import checked_capacity, finite_array, non_negative, positive, require, whole
 from ..models.inhomogeneous import section_law
 from ..numerics.arrays import Array
-from ..road.gate import checked_capacity
+from ..road.schedules import Schedule
 from .junctions import shares_of
-
-Flow: TypeAlias = float | Callable[[float], float]
 
 
 @dataclass(frozen=True)
@@ -59,14 +57,14 @@ class Junction(Node):
 
     turning: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     priority: Mapping[str, float] = field(default_factory=dict)
-    signals: Mapping[str, Flow] = field(default_factory=dict)
+    signals: Mapping[str, Schedule] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Origin(Node):
     """Where `demand` cars per unit of time want to enter one road. Those that do not fit queue."""
 
-    demand: Flow
+    demand: Schedule
 
     def __post_init__(self) -> None:
         if not callable(self.demand):
@@ -77,7 +75,7 @@ class Origin(Node):
 class Exit(Node):
     """Where cars leave. Each road that ends here can send up to `capacity`."""
 
-    capacity: Flow = np.inf
+    capacity: Schedule = np.inf
 
 
 class Network:
@@ -106,7 +104,7 @@ class Network:
                     raise ValueError(f"road {road.name!r} dangles: add a node named {name!r}")
                 listed[name].append(road.name)
         self._rules: dict[str, tuple[Array, Array]] = {}  # turning shares and priorities
-        self._limits: dict[str, Flow] = {}  # on what a road sends
+        self._limits: dict[str, Schedule] = {}  # on what a road sends
         for node in nodes:
             self._connect(node, self._into[node.name], self._out_of[node.name])
 
@@ -123,7 +121,7 @@ class Network:
             fits, need = bool(into and out), "a road in and a road out"
         if not fits:
             raise ValueError(f"{title} has the roads {into} in and {out} out; it needs {need}")
-        limits: Mapping[str, Flow] = {}
+        limits: Mapping[str, Schedule] = {}
         if isinstance(node, Exit):
             limits = dict.fromkeys(into, node.capacity)
         elif isinstance(node, Junction):
@@ -161,8 +159,8 @@ def grid_town(
     size: int,
     length: float,
     diagram: Diagram,
-    demand: Flow,
-    signals: Mapping[str, Flow] | None = None,
+    demand: Schedule,
+    signals: Mapping[str, Schedule] | None = None,
 ) -> Network:
     """`size` by `size` crossings on two-way streets, each with an origin and an exit at both ends.
 

@@ -47,8 +47,8 @@ def junction_flows(
 
 
 def shares_of(name: str, shares: Array) -> Array:
-    """`shares`, scaled to sum to 1 exactly if they nearly do."""
-    if abs(shares.sum() - 1) > 1e-9 or shares.min() < 0:
+    """`shares`, scaled to sum to 1 exactly if they nearly do, as three times 0.33 does."""
+    if abs(shares.sum() - 1) > 0.0101 or shares.min() < 0:
         raise ValueError(
             f"{name} has the shares {shares.tolist()}, which sum to {shares.sum():g}; "
             "make them 0 or more, with a sum of 1"

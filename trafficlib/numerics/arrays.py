@@ -29,6 +29,31 @@ def real(values: ArrayLike) -> Array:
     return values if ready else np.asarray(values, dtype=float)  # type: ignore[return-value]
 
 
+def read_only(values: Array) -> Array:
+    view = values.view()
+    view.flags.writeable = False
+    return view
+
+
+class ReadOnly:
+    """A result whose arrays cannot be changed in place, also after it was stored."""
+
+    def __post_init__(self) -> None:
+        _lock(vars(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        _lock(state)
+
+
+def _lock(values: dict[str, Any]) -> None:
+    for value in values.values():
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False
+        elif isinstance(value, dict):
+            _lock(value)
+
+
 def select(condition: Any, if_true: Any, if_false: Any) -> Array:
     """The one branch that formulas use, so that they hold for numbers and arrays alike."""
     return np.where(condition, if_true, if_false)[()]

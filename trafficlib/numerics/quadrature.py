@@ -14,14 +14,21 @@ _PARTS = 8
 _BATCH = 2**14  # intervals at a time, which bounds the memory
 
 
-def average(function: Function, starts: ArrayLike, ends: ArrayLike) -> Array:
-    """The mean of `function` over each interval, by adaptive Clenshaw-Curtis quadrature."""
+def average(
+    function: Function, starts: ArrayLike, ends: ArrayLike, most_jumps: int = _BATCH
+) -> Array:
+    """The mean of `function` over each interval, by adaptive Clenshaw-Curtis quadrature.
+
+    If it is rough in more than `most_jumps` places, that is noise, which refining does not cure.
+    """
     starts, ends = np.broadcast_arrays(real(starts), real(ends))
     a, b = starts.ravel(), ends.ravel()
     # Sampling just inside the ends keeps a jump on an edge out of both neighbours.
     inset = 4 * float(np.spacing(max(np.abs(a).max(), np.abs(b).max())))
     batches = [
-        _refine(function, a[i : i + _BATCH], b[i : i + _BATCH], inset, share=1.0, scale=0.0)
+        _refine(
+            function, a[i : i + _BATCH], b[i : i + _BATCH], inset, most_jumps, share=1.0, scale=0.0
+        )
         for i in range(0, a.size, _BATCH)
     ]
     means = np.concatenate(batches, axis=-1)
@@ -29,7 +36,13 @@ def average(function: Function, starts: ArrayLike, ends: ArrayLike) -> Array:
 
 
 def _refine(
-    function: Function, a: Array, b: Array, inset: float, share: float, scale: float
+    function: Function,
+    a: Array,
+    b: Array,
+    inset: float,
+    most_jumps: int,
+    share: float,
+    scale: float,
 ) -> Array:
     """Means over intervals that are each a `share` of an interval first asked for."""
     width = b - a
@@ -44,10 +57,16 @@ def _refine(
     means = middle + differences @ _WEIGHTS
     tail = np.abs(differences @ _TO_COEFFICIENTS[-2:].T).sum(axis=-1)
     rough = (share * tail > _TOLERANCE * scale).reshape(-1, a.size).any(axis=0)
-    if 0 < rough.sum() <= _BATCH:  # more than that is noise, which refining does not cure
+    if 0 < rough.sum() <= most_jumps:
         cuts = np.linspace(a[rough], b[rough], _PARTS + 1, axis=-1)
         parts = _refine(
-            function, cuts[:, :-1].ravel(), cuts[:, 1:].ravel(), inset, share / _PARTS, scale
+            function,
+            cuts[:, :-1].ravel(),
+            cuts[:, 1:].ravel(),
+            inset,
+            most_jumps,
+            share / _PARTS,
+            scale,
         )
         means[..., rough] = parts.reshape(*parts.shape[:-1], -1, _PARTS).mean(axis=-1)
     return means

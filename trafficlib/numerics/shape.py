@@ -35,6 +35,10 @@ class Shape(NamedTuple):
     """Ascending points between which the flux is monotone."""
     joints: tuple[Joint, ...] = ()
 
+    def kinks(self) -> list[float]:
+        """The joints at which the slope jumps."""
+        return [joint.u for joint in self.joints if abs(joint.after - joint.before) > 1e-9]
+
     def turning_points(self) -> list[float]:
         """The joints, if the flux is neither convex nor concave."""
         kinks = [joint.after - joint.before for joint in self.joints]

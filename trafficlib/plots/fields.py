@@ -9,11 +9,12 @@ from matplotlib.ticker import NullLocator
 from numpy.typing import ArrayLike
 
 from ..analysis import Convergence
+from ..cars.paths import vehicle_paths
 from ..exact.base import Solution
 from ..models.base import Model
+from ..models.system import System
 from ..numerics.arrays import Array
-from ..result import Run
-from ..vehicles import vehicle_paths
+from ..solver.result import Run, states_of
 from .style import COLORS, POSITION, TIME, VELOCITY, label, state_label
 
 _MARKERS = "osD^vP<X>*h"
@@ -36,20 +37,16 @@ def profile(
         x = np.linspace(run.grid.start, run.grid.end, 1001)
         values = shown(model, exact(x, run.t[-1]), field)
         ax.plot(x, values, color=COLORS["black"], linewidth=0.9, label="exact")
-    ax.plot(run.x, shown(model, _states(run), field)[-1], **{"label": "computed"} | line)
+    ax.plot(run.x, shown(model, states_of(run), field)[-1], **{"label": "computed"} | line)
     label(ax, POSITION, VELOCITY if field == "velocity" else state_label(model))
 
 
 def shown(model: Model, state: Any, field: str = "density") -> Array:
     if field == "density":
-        return state[0] if model._components else state
-    if field != "velocity" or not model._components:
+        return model.density(state)
+    if field != "velocity" or not isinstance(model, System):
         raise ValueError(f"field must be 'density', or 'velocity' for a system, not {field!r}")
     return np.where(state[0] > 1e-9 * state[0].max(), state[1], np.nan)
-
-
-def _states(run: Run) -> Any:
-    return (run.density, run.velocity) if run.model._components else run.u
 
 
 def space_time(
@@ -71,21 +68,21 @@ def space_time(
     span `limits`, or else 0 to the jam density if there is one. `unit` is that of the density.
     """
     if isinstance(solution, Run):
-        positions, times, values = solution.x, solution.t, _states(solution)
+        positions, times, values = solution.x, solution.t, states_of(solution)
         x, t_end = x or (solution.grid.start, solution.grid.end), t_end or times[-1]
     elif x is None or t_end is None:
         raise ValueError("an exact solution needs a window: give x=(start, end) and t_end")
     else:
         positions, times = np.linspace(*x, 360), np.linspace(0, t_end, 240)
         values = solution(positions, times[:, None])
-    low, high = solution.model._bounds if np.isfinite(solution.model._bounds[1]) else (None, None)
+    low, high = solution.model.bounds if np.isfinite(solution.model.bounds[1]) else (None, None)
     low, high = limits or (low, high)
     values = shown(solution.model, values)
     mesh = ax.pcolorfast(edges_of(positions), edges_of(times), values, vmin=low, vmax=high)
     if np.size(cars):
         asked = None if isinstance(solution, Run) else times
         paths = np.hstack([vehicle_paths(solution, cars, asked, since=t) for t in np.ravel(since)])
-        if isinstance(solution, Run) and solution._periodic:
+        if isinstance(solution, Run) and solution.periodic:
             grid = solution.grid
             laps, paths = np.divmod(paths - grid.start, grid.end - grid.start)
             paths = np.where(np.diff(laps, axis=0, prepend=0) == 0, grid.start + paths, np.nan)

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from ..network.run import NetworkRun
+from ..network.result import NetworkRun, roads_along
 from ..numerics.arrays import real
 from .fields import edges_of
 from .style import COLORS, TIME, label
@@ -46,12 +46,12 @@ def route_diagram(
     ax: Axes, run: NetworkRun, route: Sequence[str], *, colorbar: bool = True
 ) -> None:
     """The x-t plane along the roads of `route`, with a line at each junction."""
-    roads = run._connected(route)
+    roads = roads_along(run, route)
     starts = np.cumsum([0, *(road.grid.end for road in roads)])
     edges = np.concatenate(
         [[0], *(s + r.grid.edges[1:] for s, r in zip(starts, roads, strict=False))]
     )
-    shares = np.hstack([road.density / road.model._bounds[1] for road in roads])
+    shares = np.hstack([road.density / road.model.bounds[1] for road in roads])
     mesh = ax.pcolorfast(edges, edges_of(run.t), shares, vmin=0, vmax=1)
     ax.vlines(starts[1:-1], run.t[0], run.t[-1], color=COLORS["grey"], linewidth=0.6)
     ax.set(ylim=(run.t[0], run.t[-1]))

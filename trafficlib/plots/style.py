@@ -88,7 +88,7 @@ def show_source(*definitions: Any) -> Any:
 
 
 def state_label(model: Model) -> str:
-    return DENSITY if model._has_cars else "$u$"
+    return DENSITY if model.has_cars else "$u$"
 
 
 def label(ax: Any, x: str, y: str) -> None:

@@ -9,13 +9,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
+from ..cars.paths import vehicle_paths
 from ..errors import require
 from ..exact.waves import RiemannSolution
 from ..models.lwr import LWR
 from ..models.scalar import ScalarModel
-from ..models.system import SystemModel
+from ..models.system import System
 from ..numerics.arrays import Array, real
-from ..vehicles import vehicle_paths
 from .fields import shown
 from .style import COLORS, DENSITY, POSITION, TIME, VELOCITY, label, panels, state_label
 
@@ -55,7 +55,7 @@ def wave_diagram(
     spacing = (x[1] - x[0]) / 16
     if isinstance(exact.model, ScalarModel):
         model = _scalar(exact)
-        reach = t_end * model._max_speed(real([exact.left, exact.right]))
+        reach = t_end * model.max_speed(real([exact.left, exact.right]))
         spacing = max(spacing, reach / 100)
         starts = np.arange(np.floor((x[0] - reach) / spacing), (x[1] + reach) / spacing) + 0.5
         characteristics(ax, model, exact, starts * spacing, 0, t_end)
@@ -81,7 +81,7 @@ def flux_diagram(ax: Axes, exact: RiemannSolution) -> None:
     """The flux with the two states, L and R: each jump a red chord, each fan an orange arc."""
     model, states = _scalar(exact), real([exact.left, exact.right])
     traffic = isinstance(model, LWR)
-    low, high = model._bounds if traffic else states
+    low, high = model.bounds if traffic else states
     u = np.linspace(low, high, 301)
     ax.plot(u, model.flux(u), color=COLORS["black"], linewidth=1)
     for wave in exact.waves:
@@ -95,16 +95,16 @@ def flux_diagram(ax: Axes, exact: RiemannSolution) -> None:
 def phase_plane(ax: Axes, exact: RiemannSolution) -> None:
     """The way from L to R in the density-velocity plane, in the colours of `wave_diagram`."""
     model = exact.model
-    require("exact.model", model, SystemModel, "PayneWhitham(1) or AwRascle(2)")
-    assert isinstance(model, SystemModel)
+    require("exact.model", model, System, "PayneWhitham(1) or AwRascle(2)")
+    assert isinstance(model, System)
     for wave in exact.waves:
         density, velocity = np.linspace(real(wave.left), real(wave.right), 60).T
         if wave.kind == "rarefaction":
             inner = exact(np.linspace(*wave.speeds, 60)[1:-1], 1)
             density[1:-1], velocity[1:-1] = inner
         elif wave.kind == "shock":
-            density = np.maximum(density, model._bounds[0])
-            velocity = model._hugoniot(real(wave.left), 1 + int(density[-1] < density[0]), density)
+            density = np.maximum(density, model.bounds[0])
+            velocity = model.hugoniot_locus(wave.left, 1 + int(density[-1] < density[0]), density)
         color = {"rarefaction": "orange", "vacuum": "grey"}.get(wave.kind, "red")
         dashes = "--" if wave.kind == "contact" else "-"
         ax.plot(density, velocity, dashes, color=COLORS[color], linewidth=2.4)
@@ -131,16 +131,16 @@ def riemann_panels(
     Returns the three axes.
     """
     model, positions = exact.model, np.linspace(*x, 601)
-    first = "States" if model._components else "Flux"
+    first = "States" if isinstance(model, System) else "Flux"
     axes = states, plane, section = panels([first, "Waves", f"At t = {t:g}"], height=2.8)
-    (phase_plane if model._components else flux_diagram)(states, exact)
-    wave_diagram(plane, exact, x, t_end or t, cars=_cars(exact, x) if model._has_cars else ())
+    (phase_plane if isinstance(model, System) else flux_diagram)(states, exact)
+    wave_diagram(plane, exact, x, t_end or t, cars=_cars(exact, x) if model.has_cars else ())
     if t_end is not None:
         plane.axhline(t, color=COLORS["black"], linestyle=":", linewidth=1.2, clip_on=False)
     state = exact(positions, t)
     section.plot(positions, shown(model, state), color=COLORS["black"])
     section.set(xlim=x, xlabel=POSITION, ylabel=state_label(model))
-    if model._components:
+    if isinstance(model, System):
         section.plot(positions, shown(model, state, "velocity"), "--", color=COLORS["green"])
         section.set(ylabel=r"$\rho$ (solid), $v$ (dashed)")
     elif isinstance(model, LWR):
@@ -150,7 +150,7 @@ def riemann_panels(
 
 def _cars(exact: RiemannSolution, x: tuple[float, float]) -> list[float]:
     densities = [float(np.ravel(state)[0]) for state in (exact.left, exact.right)]
-    full = exact.model._bounds[1] if isinstance(exact.model, LWR) else max(*densities, 1e-300)
+    full = exact.model.bounds[1] if isinstance(exact.model, LWR) else max(*densities, 1e-300)
     return [
         side * (n + 0.5) * (x[1] - x[0]) / 16 * full / density
         for side, density in zip((-1, 1), densities, strict=True)
@@ -162,4 +162,4 @@ def _scalar(exact: RiemannSolution) -> ScalarModel:
     require("exact", exact, RiemannSolution, "riemann(model, left, right)")
     if not isinstance(exact.model, ScalarModel):
         raise ValueError(f"this picture is for scalar models, not {exact.model!r}")
-    return exact.model._covering(real([exact.left, exact.right]))
+    return exact.model.covering(real([exact.left, exact.right]))

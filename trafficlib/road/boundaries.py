@@ -1,6 +1,6 @@
 """What lies beyond the two ends of the road."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -9,9 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import finite_array, number_array, require
-from ..models.base import Model, State
-from ..models.system import SystemModel
-from ..numerics.arrays import Array, pair, real
+from ..models.base import Model, State, single_state
+from ..models.inhomogeneous import InhomogeneousLWR
+from ..models.lwr import LWR
+from ..models.system import System
+from ..numerics.arrays import Array, pair, real, select
+from .grid import Grid
+from .moment import Beyond, Moment
+from .schedules import functions_among
 
 
 class Boundary:
@@ -20,7 +25,10 @@ class Boundary:
 
 @dataclass(frozen=True)
 class Outflow(Boundary):
-    """An open end: the road goes on as it is in its last cell, so waves leave freely."""
+    """An open end: the road goes on as it is in its last cell, so waves leave freely.
+
+    What a gate or a ramp does to that cell is not carried beyond it.
+    """
 
 
 @dataclass(frozen=True)
@@ -46,7 +54,10 @@ class Inflow(Boundary):
 
 @dataclass(frozen=True)
 class Extrapolated(Boundary):
-    """After each step the end cell continues the straight line through its two neighbours."""
+    """After each step the end cell continues the straight line through its two neighbours.
+
+    It stays within the states that the model allows.
+    """
 
 
 @dataclass(frozen=True)
@@ -58,9 +69,9 @@ class Equilibrium(Boundary):
 
 
 class Ends:
-    """The two boundaries of one run."""
+    """The two boundaries of one run. End 0 is the left one, and end 1 the right."""
 
-    def __init__(self, model: Model, boundary: Boundary | tuple[Boundary, Boundary]) -> None:
+    def __init__(self, model: Model, boundary: Any, t: float = 0.0) -> None:
         sides = tuple(boundary) if isinstance(boundary, tuple | list) else (boundary, boundary)
         if len(sides) != 2:
             raise ValueError(f"boundary has {len(sides)} entries; give one, or (left, right)")
@@ -71,78 +82,122 @@ class Ends:
             raise ValueError(f"boundary {sides} is periodic at one end; use Periodic() for both")
         self._model, self.sides = model, sides
         self.overwrites = any(isinstance(side, Extrapolated | Equilibrium) for side in sides)
-        if Equilibrium() in sides and not (isinstance(model, SystemModel) and model.diagram):
+        if Equilibrium() in sides and not (
+            isinstance(model, System) and getattr(model, "diagram", None)
+        ):
             raise ValueError(f"Equilibrium() needs a system with a diagram, not {model!r}")
-        self._given = [side.state if isinstance(side, Inflow) else None for side in sides]
-        self.signals = [partial(_reading, state) for state in self._given if callable(state)]
-        self._latest: list[Any] = [None, None]  # what each function last gave
-        self._held = [self._checked("the Inflow state", state) for state in self._given]
-        self.held(0.0)
+        self._given = {e: side.state for e, side in enumerate(sides) if isinstance(side, Inflow)}
+        self.schedules = [
+            partial(_reading, state) for state in functions_among(*self._given.values())
+        ]
+        # A smearing flux must not draw cars back through a held end.
+        self.one_way = list(self._given) if model.has_cars and not model.cars_reverse else []
+        self._latest: dict[int, Any] = {}  # what each function last gave
+        self._held: dict[int, Array] = {}
+        self._beyond: dict[int, Beyond] = {}
+        self._queues = isinstance(model, InhomogeneousLWR) or (
+            isinstance(model, LWR) and model.diagram.single_hump
+        )
+        for end, state in self._given.items():
+            if not callable(state):
+                self._hold(end, "the Inflow state", state, t)
+        self.held(t)
 
-    def held(self, t: float) -> list[Array | None]:
-        """For each end, the conserved state that it is held at, if any."""
-        for end, given in enumerate(self._given):
+    def held(self, t: float) -> dict[int, Array]:
+        """The conserved state beyond each end that is held at one."""
+        for end, given in self._given.items():
             # Checking a state costs as much as a step, so only a new one is checked.
-            if callable(given) and (state := _reading(given, t).tolist()) != self._latest[end]:
-                self._held[end] = self._checked(f"the Inflow state at t = {t:g}", state)
+            if callable(given) and (state := _reading(given, t).tolist()) != self._latest.get(end):
+                self._hold(end, f"the Inflow state at t = {t:g}", state, t)
                 self._latest[end] = state
+        if self._beyond and not self._queues:
+            return self._held | {end: beyond.q for end, beyond in self._beyond.items()}
         return self._held.copy()
+
+    def _hold(self, end: int, name: str, state: Any, t: float) -> None:
+        model = self._model
+        q = self._held[end] = model.to_conserved(single_state(model, name, state))
+        if end == 1 and self.one_way:
+            self._is_red = bool(model.density(q) > 0 and model.car_speed(q, np.inf, t) <= 0)
+
+    def varies(self, end: int) -> bool:
+        return callable(self._given.get(end))
+
+    def is_red(self, t: float) -> bool:
+        """Whether the right end is held at standing traffic."""
+        if 1 not in self.one_way:
+            return False
+        self.held(t)
+        return self._is_red
+
+    def follow(self, now: Moment) -> None:
+        """Take what lies beyond the open ends from `now`, as it changes."""
+        now.beyond = {e: b for e, b in now.beyond.items() if isinstance(self.sides[e], Outflow)}
+        self._beyond = now.beyond
+
+    def remember(self, now: Moment, untouched: Array, touched: Sequence[bool]) -> None:
+        """A device has acted. From now on, an open end goes on as it was before.
+
+        For LWR that is exact, and holds for both ends. Other models have to hold the state, and so
+        do that only at an end whose cell was `touched`.
+        """
+        for end, side in enumerate(self.sides):
+            is_new = isinstance(side, Outflow) and end not in now.beyond
+            if is_new and (self._queues or touched[end]):
+                now.beyond[end] = Beyond(untouched[..., -end].copy())
+
+    def queueing(self, now: Moment) -> list[int]:
+        """The open ends at which `open_end_flows` decides."""
+        return list(now.beyond) if self._queues else []
+
+    def same_edges(self, edge: int, cells: int) -> tuple[int, ...]:
+        return (0, cells) if self.periodic and edge in (0, cells) else (edge,)
+
+    def check_limit(self, name: str, edge: int, cells: int) -> None:
+        for side, distance in zip(self.sides, (edge, cells - edge), strict=True):
+            if distance <= 1 and isinstance(side, Extrapolated | Equilibrium):
+                raise ValueError(
+                    f"{side!r} overwrites the cell beside the {name}; use Outflow() at that end"
+                )
 
     def pad(self, q: Array, width: int, t: float) -> Array:
         """`q` with `width` ghost cells beyond each end."""
         return self.pad_with(q, width, self.held(t))
 
-    def pad_with(self, q: Array, width: int, held: list[Array | None]) -> Array:
+    def pad_with(self, q: Array, width: int, held: dict[int, Array]) -> Array:
         if self.periodic and width <= q.shape[-1]:
             return np.concatenate((q[..., -width:], q, q[..., :width]), axis=-1)
         if self.periodic:
             return q[..., np.arange(-width, q.shape[-1] + width) % q.shape[-1]]
-        left, right = held
         padded = np.empty((*q.shape[:-1], q.shape[-1] + 2 * width))
-        padded[..., :width] = q[..., :1] if left is None else left[..., None]
+        padded[..., :width] = held[0][..., None] if 0 in held else q[..., :1]
         padded[..., width:-width] = q
-        padded[..., -width:] = q[..., -1:] if right is None else right[..., None]
+        padded[..., -width:] = held[1][..., None] if 1 in held else q[..., -1:]
         return padded
 
-    def overwrite(self, old: Array, new: Array) -> Array:
+    def overwrite(self, old: Array, new: Array, grid: Grid, t: float) -> Array:
         """Set the end cells of `new` where a boundary says so. Returns the density they gain."""
         model: Any = self._model
         if new.shape[-1] < 4:
             raise ValueError(f"boundary {self.sides} needs at least 4 cells")
-        before = np.atleast_2d(new)[0, [0, -1]]
+        before = model.density(new)[[0, -1]]
         for side, (end, near, far) in zip(self.sides, ((0, 1, 2), (-1, -2, -3)), strict=True):
             if isinstance(side, Equilibrium):
                 density = old[0, near]
-                new[:, end] = model._conserve(pair(density, model._desired_speed(density)))
-            elif isinstance(side, Extrapolated) and model._components:
-                new[:, end] = model._conserve(model._primitive(new[:, [near, far]]) @ (2, -1))
+                new[:, end] = model.to_conserved(pair(density, model.desired_speed(density)))
+            elif isinstance(side, Extrapolated) and isinstance(model, System):
+                line = model.to_conserved(model.to_state(new[:, [near, far]]) @ (2, -1))
+                new[:, end] = select(model.admits(line), line, new[:, near])
             elif isinstance(side, Extrapolated):
-                new[end] = 2 * new[near] - new[far]
-        return np.atleast_2d(new)[0, [0, -1]] - before
-
-    def samples(self, q: Array, t_end: float) -> Array:
-        """The two end cells with their ghost cells, side by side for many times."""
-        ends = q[..., [0, -1]]
-        return np.concatenate([self.pad(ends, 1, t) for t in np.linspace(0, t_end, 1001)], axis=-1)
+                jam = model.jam_density(grid.x[end], t)
+                new[end] = np.clip(2 * new[near] - new[far], model.bounds[0], jam)
+        return model.density(new)[[0, -1]] - before
 
     def origins(self, cells: int, width: int = 1) -> NDArray[np.intp]:
         """The cell that each entry of `pad(q, width, t)` copies; -1 for a state that is held."""
-        held = [None if state is None else real(-1) for state in self._given]
+        held = dict.fromkeys([*self._given, *(() if self._queues else self._beyond)], real(-1))
         return self.pad_with(np.arange(float(cells)), width, held).astype(int)
-
-    def _checked(self, name: str, state: Any) -> Array | None:
-        if state is None or callable(state):
-            return None
-        return self._model._conserved(name, single_state(self._model, name, state))
 
 
 def _reading(state: Callable[[float], State], t: float) -> Array:
     return number_array("the Inflow state", state(t))
-
-
-def single_state(model: Model, name: str, state: Any) -> Array:
-    """One valid state of `model`."""
-    if finite_array(name, state).shape != model._components:
-        kind = "a (density, velocity) pair" if model._components else "one number"
-        raise ValueError(f"{name} must be {kind} for {model!r}, not {state!r:.60}")
-    return real(model._states(name, state))

@@ -1,6 +1,7 @@
 """The uniform finite volume grid."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -31,7 +32,9 @@ class Grid:
     @property
     def edges(self) -> Array:
         """The `cells + 1` cell edges."""
-        return np.linspace(self.start, self.end, self.cells + 1)
+        edges = self.start + self.dx * np.arange(self.cells + 1.0)  # np.linspace is slower
+        edges[-1] = self.end
+        return edges
 
     @property
     def x(self) -> Array:
@@ -39,16 +42,22 @@ class Grid:
         edges = self.edges
         return (edges[:-1] + edges[1:]) / 2
 
-    def _nearest_edge(self, name: str, x: float) -> int:
+    def nearest_edge(self, x: float, name: str = "x") -> int:
+        """The number of the edge that is nearest to `x`. An error calls the position `name`."""
         if not self.start <= finite(name, x) <= self.end:
             raise ValueError(
                 f"{name} = {x:g} is off the road; keep it within {self.start:g} to {self.end:g}"
             )
-        # By the centres, so that a cell whose centre is at x always counts as beyond it.
-        return int(np.searchsorted(self.x, x))
+        return _centres_before(self, float(x))
 
     def average(self, function: Function) -> Array:
         """The mean of `function` over each cell, to about 13 digits even where it jumps."""
         require_function("function", function, "np.sin")
         edges = self.edges
         return average(function, edges[:-1], edges[1:])
+
+
+@lru_cache(maxsize=4096)  # devices ask in every step
+def _centres_before(grid: Grid, x: float) -> int:
+    """A cell whose centre is at x counts as beyond it."""
+    return int(np.searchsorted(grid.x, x))

@@ -18,39 +18,43 @@ class Scheme:
     """The order of accuracy on smooth solutions, with dt proportional to dx."""
     cfl_limit: ClassVar[float] = 1.0
     """The greatest stable CFL number; 0 if none is stable."""
-    _ghosts: ClassVar[int] = 1
+    ghost_cells: ClassVar[int] = 1
+    """How many cells on each side a cell's update depends on."""
     _blends: ClassVar[bool] = False
     """Whether `flux` is only the first-order part of its fluxes."""
-    _has_fluxes: ClassVar[bool] = True
+    has_fluxes: ClassVar[bool] = True
     """Whether its step is nothing but fluxes through the edges, which gates can then limit."""
-    _takes_sources: ClassVar[bool] = False
+    takes_sources: ClassVar[bool] = False
     """Whether its step includes ramps, relaxation and viscosity, which are otherwise split off."""
 
     def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         """The numerical flux between cells `left` and `right`, for `ratio` = dt/dx."""
         raise NotImplementedError(f"{self!r} is not defined by a flux between two cells")
 
-    def _check(self, model: Law) -> None:
+    def check_model(self, model: Law) -> None:
         """Raise a `ValueError` if this scheme does not suit `model`."""
 
-    def _limit(self, model: Any) -> float:
+    def cfl_limit_for(self, model: Any) -> float:
+        """`cfl_limit`, unless something in `model` lowers it."""
         return self.cfl_limit
 
-    def _fastest(self, model: Law, padded: Array, dx: float) -> float:
+    def fastest_wave(self, model: Law, padded: Array, dx: float) -> float:
         """The speed that the CFL number refers to."""
-        return model._max_speed(padded)
+        return model.max_speed(padded)
 
-    def _advance(self, model: Law, q: Array, step: Step) -> tuple[Array, Array]:
+    def take_step(self, model: Law, q: Array, step: Step) -> tuple[Array, Array]:
         """The state after `step`, and the mean flux through the edges, first to last."""
-        padded, ghosts, cells = step.pad(q, self._ghosts), self._ghosts, q.shape[-1]
+        padded, ghosts, cells = self._padded(model, q, step), self.ghost_cells, q.shape[-1]
         if step.compiled:
             new, fluxes = step.compiled(model).stencil(padded, step.ratio)
         elif cells <= 2 * _BLOCK:
-            new, fluxes = self._stencil(model, padded, step.ratio)
+            new, fluxes = self.apply_stencil(model, padded, step.ratio)
         else:
             new, fluxes = np.empty_like(q), np.empty((*q.shape[:-1], cells + 1))
             for a in range(0, cells, _BLOCK):
-                block = self._stencil(model, padded[..., a : a + _BLOCK + 2 * ghosts], step.ratio)
+                block = self.apply_stencil(
+                    model, padded[..., a : a + _BLOCK + 2 * ghosts], step.ratio
+                )
                 new[..., a : a + _BLOCK], fluxes[..., a : a + _BLOCK + 1] = block
         if self._blends and step.barriers:
             # The bounds hold beside a flux that is replaced only if its neighbours are plain.
@@ -65,9 +69,13 @@ class Scheme:
             new = step.update(q, fluxes)
         return new, fluxes
 
-    def _stencil(self, model: Law, padded: Array, ratio: float) -> tuple[Array, Array]:
+    def _padded(self, model: Law, q: Array, step: Step) -> Array:
+        return step.pad(q, self.ghost_cells)
+
+    def apply_stencil(self, model: Law, padded: Array, ratio: float) -> tuple[Array, Array]:
+        """The same for cells with their ghost cells, as a pure formula."""
         fluxes = self._fluxes(model, padded, ratio)
-        return conservative_update(cut(padded, self._ghosts), fluxes, ratio), fluxes
+        return conservative_update(cut(padded, self.ghost_cells), fluxes, ratio), fluxes
 
     def _fluxes(self, model: Law, padded: Array, ratio: float) -> Array:
         return self.flux(model, padded[..., :-1], padded[..., 1:], ratio)

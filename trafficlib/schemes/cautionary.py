@@ -7,6 +7,7 @@ import numpy as np
 
 from ..models.base import Law
 from ..models.lwr import LWR
+from ..models.scalar import ScalarModel
 from ..numerics.arrays import Array, select
 from ..road.step import Step
 from .base import Scheme
@@ -24,24 +25,24 @@ class NonConservativeUpwind(Scheme):
     speed_from: Literal["cell", "upwind"] = "cell"
 
     order = 1
-    _has_fluxes = False
+    has_fluxes = False
 
     def __post_init__(self) -> None:
         if self.speed_from not in ("cell", "upwind"):
             raise ValueError(f"speed_from must be 'cell' or 'upwind', not {self.speed_from!r}")
 
-    def _check(self, model: Law) -> None:
-        if model._components:
+    def check_model(self, model: Law) -> None:
+        if not isinstance(model, ScalarModel):
             raise ValueError(f"{self!r} is for scalar models; for {model!r} use Godunov()")
 
-    def _advance(self, model: Law, q: Array, step: Step) -> tuple[Array, Array]:
+    def take_step(self, model: Law, q: Array, step: Step) -> tuple[Array, Array]:
         padded = step.pad(q)
-        speeds = model._jacobian_times(padded, np.ones_like(padded))
+        speeds = model.jacobian_times(padded, np.ones_like(padded))
         own = self.speed_from == "cell"
         rightward = np.maximum(select(own, speeds[1:-1], speeds[:-2]), 0)
         leftward = np.minimum(select(own, speeds[1:-1], speeds[2:]), 0)
         change = rightward * (q - padded[:-2]) + leftward * (padded[2:] - q)
-        return q - step.ratio * change, model._godunov_flux(padded[[0, -2]], padded[[1, -1]])
+        return q - step.ratio * change, model.godunov_flux(padded[[0, -2]], padded[[1, -1]])
 
 
 @dataclass(frozen=True)
@@ -76,12 +77,12 @@ class LookAhead(Scheme):
     order = 1
     cfl_limit = 0.5
 
-    def _check(self, model: Law) -> None:
-        if not (isinstance(model, LWR) and np.isfinite(model._speed_limit)):
+    def check_model(self, model: Law) -> None:
+        if not (isinstance(model, LWR) and np.isfinite(model.speed_bound)):
             raise ValueError(f"{self!r} is for LWR with a finite free speed, not {model!r}")
 
-    def _fastest(self, model: Any, padded: Array, dx: float) -> float:
-        return model._speed_limit
+    def fastest_wave(self, model: Any, padded: Array, dx: float) -> float:
+        return model.speed_bound
 
     def flux(self, model: Any, left: Array, right: Array, ratio: float) -> Array:
         return left * model.diagram.speed(right)

@@ -7,6 +7,7 @@ import numpy as np
 from ..errors import InstabilityError, check_fields, positive
 from ..models.base import Law
 from ..numerics.arrays import Array
+from ..numerics.banded import solve_neighbours
 from ..road.step import Step
 from .base import Scheme, central_flux, viscous_flux
 
@@ -32,10 +33,10 @@ class ImplicitCentral(Scheme):
     order = 1
     cfl_limit = np.inf
 
-    def _advance(self, model: Law, q: Array, step: Step) -> tuple[Array, Array]:
+    def take_step(self, model: Law, q: Array, step: Step) -> tuple[Array, Array]:
         units = np.eye(q.size // q.shape[-1])
         identity = units[..., None] * np.ones(q.shape[-1])
-        guess = q
+        guess, origins = q, step.ends.origins(q.shape[-1])
         for _ in range(50):
             padded = step.pad(guess)
             fluxes = central_flux(model, padded[..., :-1], padded[..., 1:])
@@ -43,12 +44,12 @@ class ImplicitCentral(Scheme):
             scale = np.abs(padded).max() + step.ratio * np.abs(fluxes).max()
             if np.abs(new - guess).max() <= 1e-13 * scale:
                 return new, fluxes
-            columns = [model._jacobian_times(padded, unit[:, None]) for unit in units]
+            columns = [model.jacobian_times(padded, unit[:, None]) for unit in units]
             coupling = step.ratio / 2 * np.stack(columns, axis=1)
             if not np.isfinite(coupling).all():
                 break
             behind, ahead = -coupling[..., :-2], coupling[..., 2:]
-            guess = guess + step.solve_linear(behind, identity, ahead, new - guess)
+            guess = guess + solve_neighbours(origins, new - guess, behind, identity, ahead)
         raise InstabilityError(
             f"Newton's method found no step of {self!r} at t = {step.t:g}; take a shorter one"
         )
@@ -75,8 +76,8 @@ class ConstantViscosity(Scheme):
     def __post_init__(self) -> None:
         check_fields(self, positive, "alpha")
 
-    def _fastest(self, model: Law, padded: Array, dx: float) -> float:
-        return max(2 * self.alpha, model._max_speed(padded) ** 2 / (2 * self.alpha))
+    def fastest_wave(self, model: Law, padded: Array, dx: float) -> float:
+        return max(2 * self.alpha, model.max_speed(padded) ** 2 / (2 * self.alpha))
 
     def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         return viscous_flux(model, left, right, 2 * self.alpha)
@@ -89,5 +90,5 @@ class Rusanov(Scheme):
     order = 1
 
     def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
-        slowest, fastest = model._speed_range(left, right)
+        slowest, fastest = model.speed_range(left, right)
         return viscous_flux(model, left, right, np.maximum(-slowest, fastest))

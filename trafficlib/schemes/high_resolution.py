@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..models.base import Law
-from ..models.system import SystemModel
+from ..models.scalar import ScalarModel
+from ..models.system import System
 from ..numerics.arrays import Array, quotient, select
-from ..road.step import conservative_update
+from ..road.step import Step, conservative_update
 from .base import Scheme, cut
+from .inflow import trace_inflow
 from .upwind import HLL, Godunov
 
 
@@ -53,25 +55,25 @@ class HighResolution(Scheme):
 
     def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         """The first-order flux, which is also applied to the values on the edges."""
-        return (Godunov() if model._cheap_riemann else HLL()).flux(model, left, right, ratio)
+        return (Godunov() if model.cheap_riemann else HLL()).flux(model, left, right, ratio)
 
     @abstractmethod
     def _accurate(self, model: Law, padded: Array, ratio: float) -> Array:
         """The accurate fluxes through the edges of the cells and of one ghost cell on each side."""
 
     def _fluxes(self, model: Law, padded: Array, ratio: float) -> Array:
-        accurate, cells = self._accurate(model, padded, ratio), cut(padded, self._ghosts - 2)
-        least, most = model._bounds
+        accurate, cells = self._accurate(model, padded, ratio), cut(padded, self.ghost_cells - 2)
+        least, most = model.bounds
         if np.isinf(least):
             return cut(accurate, 1)
         plain = self.flux(model, cells[..., :-1], cells[..., 1:], ratio)
         safe, extra = conservative_update(cut(cells, 1), plain, ratio), accurate - plain
 
         # Zalesak's rule: scale down what leaves a cell that would run empty, or enters a full one.
-        moved, density = (ratio * extra[0], safe[0]) if model._components else (ratio * extra, safe)
+        moved, density = ratio * model.density(extra), model.density(safe)
         forth, back = np.maximum(moved, 0.0), np.maximum(-moved, 0.0)
         # A cell at its very floor would have a boundless speed if the floor is not allowed.
-        spare = density / 2 if least or model._components else density
+        spare = density / 2 if least or isinstance(model, System) else density
         give = _share(spare, forth[..., 1:] + back[..., :-1])
         take = 1 + 0 * give
         if np.isfinite(most):
@@ -82,10 +84,10 @@ class HighResolution(Scheme):
             np.minimum(take[..., :-1], give[..., 1:]),
         )
         extra = share * cut(extra, 1)
-        if isinstance(model, SystemModel):
+        if isinstance(model, System):
             # A cell's update is the mean of two with one edge doubled, and both must be states.
             behind, ahead = safe[..., :-1] - 2 * ratio * extra, safe[..., 1:] + 2 * ratio * extra
-            extra = select(model._admits(behind) & model._admits(ahead), extra, 0.0)
+            extra = select(model.admits(behind) & model.admits(ahead), extra, 0.0)
         return cut(plain, 1) + extra
 
 
@@ -104,7 +106,7 @@ class MUSCL(HighResolution):
     limiter: str = "mc"
 
     order = 2
-    _ghosts = 3
+    ghost_cells = 3
 
     def __post_init__(self) -> None:
         spellings = {name.replace(" ", ""): name for name in LIMITERS}
@@ -114,13 +116,13 @@ class MUSCL(HighResolution):
         object.__setattr__(self, "limiter", spellings[given])
 
     def _accurate(self, model: Law, padded: Array, ratio: float) -> Array:
-        state = model._primitive(padded)
+        state = model.to_state(padded)
         behind, here, ahead = state[..., :-2], cut(state, 1), state[..., 2:]
         slope = LIMITERS[self.limiter](here - behind, ahead - here)
-        slope = model._where_safe(behind, here, ahead, slope)
-        back, front = model._conserve(here - slope / 2), model._conserve(here + slope / 2)
+        slope = model.safe_slope(behind, here, ahead, slope)
+        back, front = model.to_conserved(here - slope / 2), model.to_conserved(here + slope / 2)
         change = ratio / 2 * (model.flux(front) - model.flux(back))
-        back, front = (model._or_else(face - change, cut(padded, 1)) for face in (back, front))
+        back, front = (model.admissible(face - change, cut(padded, 1)) for face in (back, front))
         return self.flux(model, front[..., :-1], back[..., 1:], ratio)
 
 
@@ -129,7 +131,14 @@ class WENO5(HighResolution):
     """A fifth-order reconstruction with WENO-Z weights, and a fifth-order Runge-Kutta step."""
 
     order = 5
-    _ghosts = 19  # three for each of six stages, and one for the bounds
+    ghost_cells = 19  # three for each of six stages, and one for the bounds
+
+    def _padded(self, model: Law, q: Array, step: Step) -> Array:
+        padded, width = super()._padded(model, q, step), self.ghost_cells
+        if isinstance(model, ScalarModel):
+            for end, ghosts in enumerate((padded[width - 1 :: -1], padded[-width:])):
+                trace_inflow(model, step, end, ghosts)
+        return padded
 
     def _accurate(self, model: Law, padded: Array, ratio: float) -> Array:
         stage, fluxes = padded, []
@@ -142,14 +151,14 @@ class WENO5(HighResolution):
             ]
             mixed, cells = reduce(add, terms), cut(padded, 3 * number)
             if number < len(_CASH_KARP):
-                stage = model._or_else(conservative_update(cells, mixed, ratio), cells)
+                stage = model.admissible(conservative_update(cells, mixed, ratio), cells)
         return mixed
 
     def _edge_fluxes(self, model: Law, q: Array, ratio: float) -> Array:
         five = [q[..., k : k - 4 or None] for k in range(5)]
         behind, here, ahead = five[1:4]
         back, front = (
-            model._or_else(here + model._where_safe(behind, here, ahead, offset), here)
+            model.admissible(here + model.safe_slope(behind, here, ahead, offset), here)
             for offset in _weno_offsets(*five)
         )
         return self.flux(model, front[..., :-1], back[..., 1:], ratio)

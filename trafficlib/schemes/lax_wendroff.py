@@ -25,7 +25,7 @@ class LaxWendroff(Scheme):
 
     def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         rise = model.flux(right) - model.flux(left)
-        correction = model._jacobian_times((left + right) / 2, rise)
+        correction = model.jacobian_times((left + right) / 2, rise)
         return central_flux(model, left, right) - ratio / 2 * correction
 
 

@@ -24,20 +24,21 @@ class PlatoonFront(Scheme):
 
     order = 1
 
-    def _check(self, model: Law) -> None:
+    def check_model(self, model: Law) -> None:
         if model != LWR(NightTime()):
             raise ValueError(f"{self!r} is for LWR(NightTime()) only; for {model!r} use Godunov()")
 
-    def _advance(self, model: Any, q: Array, step: Step) -> tuple[Array, Array]:
+    def take_step(self, model: Any, q: Array, step: Step) -> tuple[Array, Array]:
         padded, diagram = step.pad(q, 2), model.diagram
         behind, here, ahead = padded[:-2], padded[1:-1], padded[2:]
-        dense, speed = diagram._dense_twin(ahead), diagram.speed(ahead)
-        fastest_at = diagram._shape.joints[-1].u  # the density with the highest speed
+        speed = diagram.speed(ahead)
+        dense = 1 - 7 / 30 * speed  # the density on the falling branch that has this speed
+        fastest_at = diagram.flow_shape.joints[-1].u  # the density with the highest speed
         front = (behind > fastest_at) & (ahead < dense)
         front &= (ahead <= here) & (here <= dense)
         # Through its right edge go sparse cars until the jump arrives, and dense ones after.
         arrival = np.minimum(quotient(dense - here, (dense - ahead) * speed * step.ratio), 1)
         leaving = speed * (arrival * ahead + (1 - arrival) * dense)
-        entering = model._godunov_flux(here[:-1], np.where(front, dense, here)[1:])
+        entering = model.godunov_flux(here[:-1], np.where(front, dense, here)[1:])
         fluxes = np.where(front[:-1], leaving[:-1], entering)
         return step.update(q, fluxes), fluxes

@@ -1,12 +1,14 @@
 """A scheme that keeps the Aw-Rascle contact sharp."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ..models.aw_rascle import EMPTY, AwRascle
+from ..models.aw_rascle import AwRascle
 from ..models.base import Law
+from ..models.system import EMPTY
 from ..numerics.arrays import Array
 from ..road.step import Step
 from .base import Scheme
@@ -30,30 +32,33 @@ class TransportEquilibrium(Scheme):
     """
 
     order = 1
-    _has_fluxes = False
+    has_fluxes = False
 
-    def _check(self, model: Law) -> None:
+    def check_model(self, model: Law) -> None:
         if not isinstance(model, AwRascle):
             raise ValueError(f"{self!r} is for AwRascle only; for {model!r} use Godunov()")
 
-    def _fastest(self, model: Law, padded: Array, dx: float) -> float:
+    def fastest_wave(self, model: Law, padded: Array, dx: float) -> float:
         # A moving edge must not meet a wave that comes towards it from the next edge.
-        slowest, fastest = model._speed_range(padded[:, :-1], padded[:, 1:])
+        slowest, fastest = model.speed_range(padded[:, :-1], padded[:, 1:])
         return float(fastest.max() - min(slowest.min(), 0))
 
-    def _advance(self, model: Any, q: Array, step: Step) -> tuple[Array, Array]:
+    def take_step(self, model: Any, q: Array, step: Step) -> tuple[Array, Array]:
         padded = step.pad(q, 2)
         left, right = padded[:, :-1], padded[:, 1:]
-        marker = model._marker(padded)
+        marker = model.marker(padded)
         differ = np.abs(np.diff(marker)) > 1e-12 * np.abs(marker).max()
         contact = (right[0] > EMPTY) & (differ | (left[0] <= EMPTY))
-        shift = step.ratio * contact * model._velocity(right)
-        fluxes = model._godunov_flux(left, right)
+        shift = step.ratio * contact * model.velocity(right)
+        fluxes = model.godunov_flux(left, right)
         moved = step.update(padded[:, 1:-1], fluxes * ~contact) / (1 + np.diff(shift))
-        overtaken = _van_der_corput(step.number) < shift[1:-2]
+        sample = _van_der_corput(2 ** step.number.bit_length())[step.number]
+        overtaken = sample < shift[1:-2]
         return np.where(overtaken, moved[:, :-2], moved[:, 1:-1]), fluxes[:, 1:-1]
 
 
-def _van_der_corput(n: int) -> float:
-    """The binary digits of `n`, mirrored at the point."""
-    return int(f"{n:b}"[::-1], 2) / 2 ** n.bit_length()
+@lru_cache(maxsize=12)
+def _van_der_corput(length: int) -> Array:
+    from scipy.stats import qmc  # slow to import
+
+    return qmc.Halton(1, scramble=False).random(length)[:, 0]

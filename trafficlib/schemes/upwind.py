@@ -13,7 +13,7 @@ from .base import Scheme, central_flux
 def roe_flux(model: Law, left: Array, right: Array, entropy_fix: bool) -> Array:
     """The flux on the left, plus what the waves that move left take away from it."""
     flux = model.flux(left)
-    for speed, jump, slowest, fastest in model._linear_waves(left, right):
+    for speed, jump, slowest, fastest in model.roe_waves(left, right):
         leftward = np.minimum(speed, 0.0)
         if entropy_fix:
             # Split a fan that straddles the edge into a part at each of its two speeds.
@@ -30,7 +30,7 @@ class Godunov(Scheme):
     order = 1
 
     def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
-        return model._godunov_flux(left, right)
+        return model.godunov_flux(left, right)
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class HLL(Scheme):
     order = 1
 
     def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
-        slowest, fastest = model._speed_range(left, right)
+        slowest, fastest = model.speed_range(left, right)
         slowest, fastest = np.minimum(slowest, 0.0), np.maximum(fastest, 0.0)
         # One term from each cell, so that a nearly empty cell is not lost in the other's round-off.
         share = select(slowest == 0, 1.0, quotient(fastest, fastest - slowest))
@@ -101,4 +101,4 @@ class EngquistOsher(Scheme):
     order = 1
 
     def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
-        return model.flux(left) + model._backward_flux(left, right)
+        return model.flux(left) + model.leftward_flux(left, right)

@@ -53,7 +53,7 @@ class _Terms:
 
     def source(self, u: Array, joining: Array) -> Array:
         tau = self.model.tau
-        relaxation = (self.model._desired_speed(u[0]) - u[1]) / tau if tau else 0.0
+        relaxation = (self.model.desired_speed(u[0]) - u[1]) / tau if tau else 0.0
         return pair(joining, self.step.dt * relaxation)
 
     def euler(
@@ -67,37 +67,37 @@ class _Terms:
 
 
 class VelocityScheme(Scheme):
-    _has_fluxes = False
-    _takes_sources = True
+    has_fluxes = False
+    takes_sources = True
     _bears_viscosity: ClassVar[bool] = True
 
     @abstractmethod
     def _update(self, terms: _Terms, u: Array, joining: Array) -> tuple[Array, Array]:
         """The new values, and the flux through the right edge of each cell."""
 
-    def _check(self, model: Law) -> None:
+    def check_model(self, model: Law) -> None:
         if not isinstance(model, PayneWhitham) or model.gamma != 1:
             raise ValueError(
                 f"{self!r} is for PayneWhitham with gamma = 1; for {model!r} use HLL()"
             )
 
-    def _limit(self, model: Any) -> float:
+    def cfl_limit_for(self, model: Any) -> float:
         return self.cfl_limit if self._bears_viscosity or not model.viscosity else 0.0
 
-    def _fastest(self, model: Any, padded: Array, dx: float) -> float:
+    def fastest_wave(self, model: Any, padded: Array, dx: float) -> float:
         # Explicit viscosity and relaxation limit the step as if they were waves.
-        speeds = self._wave_speeds(model.c0, model._velocity(padded))
+        speeds = self._wave_speeds(model.c0, model.velocity(padded))
         speeds = speeds + 2 * model.viscosity / (padded[0] * dx)
         return float(speeds.max()) + (dx / (2 * model.tau) if model.tau else 0.0)
 
     def _wave_speeds(self, c0: float, velocity: Array) -> Array:
         return np.abs(velocity) + c0
 
-    def _advance(self, model: Any, q: Array, step: Step) -> tuple[Array, Array]:
+    def take_step(self, model: Any, q: Array, step: Step) -> tuple[Array, Array]:
         padded = step.pad(q, _GHOSTS)
-        joining = step.ends.pad_with(step.joining + 0 * q[0], _GHOSTS, [None, None])
-        u, fluxes = self._update(_Terms(model, step), model._primitive(padded), joining)
-        return model._conserve(u[:, _GHOSTS:-_GHOSTS]), fluxes[:, _GHOSTS - 1 : -_GHOSTS]
+        joining = step.ends.pad_with(step.joining + 0 * q[0], _GHOSTS, {})
+        u, fluxes = self._update(_Terms(model, step), model.to_state(padded), joining)
+        return model.to_conserved(u[:, _GHOSTS:-_GHOSTS]), fluxes[:, _GHOSTS - 1 : -_GHOSTS]
 
 
 @dataclass(frozen=True)

@@ -259,3 +259,29 @@ def test_no_side_effects_and_plain_python_input(tmp_path, monkeypatch):
 def test_importing_the_library_loads_no_plotting():
     code = "import sys, trafficlib; print({'matplotlib', 'ipywidgets'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_ordinary_input_is_not_refused():
+    table, lane = [0.1, 0.3], tl.Greenshields(1, 0.3)
+    closing = tl.Gate(0, lambda t: np.where(t < 0.25, np.inf, np.float32(0)))
+    assert solve(0.5, devices=[closing]).count(0)[-1] == pytest.approx(0.25 * 0.25)
+    assert solve(np.full(100, 0.3, "float32"), model=tl.LWR(lane)).density.max() == 0.3
+    ends = tl.Inflow(lambda t: (table[int(4 * t)], 1)), tl.Outflow()
+    assert solve((0.1, 1), model=tl.AwRascle(2), boundary=ends).entered[-1] == pytest.approx(0.1)
+    limits = tl.InhomogeneousLWR([lambda t: tl.Greenshields(table[int(4 * t)], 1)])
+    assert_allclose(solve(0.5, model=limits).velocity[:, 0], [0.05, 0.15])
+    for model, start in (
+        (GREENSHIELDS, jump(0.3, 0)),
+        (tl.AwRascle(2), lambda x: (0.3 * (x < 0), 1)),
+    ):
+        assert solve(start, 2, model, boundary=(tl.Outflow(), tl.Extrapolated())).exited[-1] > 0.1
+
+
+def test_a_breakdown_does_not_advise_the_scheme_in_use():
+    class Push(tl.Device):
+        def move(self, road, memory):
+            return 50.0 * (road.grid.edges == 0)
+
+    with pytest.raises(tl.InstabilityError) as error:
+        solve(devices=[Push()])
+    assert "such as Godunov" not in str(error.value)

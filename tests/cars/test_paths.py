@@ -74,3 +74,42 @@ def test_cars_can_start_later():
     assert_allclose(tl.vehicle_paths(exact, whole[4], TIMES, since=1), expected)
     run = tl.solve(GREENSHIELDS, tl.Grid(-2, 1, 300), jump(0.2, 0.9), 2, save_at=TIMES)
     assert_allclose(tl.vehicle_paths(run, whole[4], since=1), expected, rtol=0, atol=1e-3)
+
+
+LANE, ROAD = tl.Triangular(25, 5, 0.15), tl.Grid(0, 1000, 100)
+
+
+@pytest.mark.parametrize("times", [[0, 30, 38], np.arange(39)])
+def test_a_lone_car_obeys_lights_and_limits_whichever_frames_are_saved(times):
+    """It is at the light at t = 8, leaves at 20, and slows at 24 and again at 35."""
+    changing = lambda t: tl.Triangular(10 if t < 35 else 5, 5, 0.15)  # noqa: E731
+    model = tl.InhomogeneousLWR([LANE, changing], [400])
+    run = tl.solve(model, ROAD, 0, 38, devices=[tl.Gate(300, tl.Signal(20, 99))], save_at=times)
+    expected = np.interp(times, [0, 8, 20, 24, 35, 38], [100, 300, 300, 400, 510, 525])
+    assert_allclose(tl.vehicle_paths(run, 100)[:, 0], expected, rtol=1e-8)
+
+
+def test_a_lone_car_stops_at_a_red_end_and_at_a_light_on_the_seam():
+    for options in (
+        {"boundary": (tl.Outflow(), tl.Inflow(0.15))},
+        {"boundary": tl.Periodic(), "devices": [tl.Gate(0, 0)]},
+    ):
+        run = tl.solve(tl.LWR(LANE), ROAD, 0, 50, **options)
+        assert_allclose(tl.vehicle_paths(run, 600)[:, 0], [600, 1000])
+
+
+def test_the_last_car_does_not_follow_the_numerical_tail():
+    start = 0.02 * (abs(ROAD.x - 200) < 100)
+    run = tl.solve(tl.LWR(LANE), ROAD, start, 30, cfl=0.4, save_at=[0, 10, 30])
+    assert_allclose(tl.vehicle_paths(run, [100, 110]).T, [[100, 350, 850], [110, 360, 860]])
+
+
+def test_a_path_past_a_ramp_needs_enough_frames():
+    def path(frames):
+        options = {"devices": [tl.Ramp(500, 20, 0.2)], "save_at": np.linspace(0, 40, frames)}
+        run = tl.solve(tl.LWR(tl.Greenshields(25, 0.15)), ROAD, 0.02, 40, **options)
+        return tl.vehicle_paths(run, 50)[-1, 0]
+
+    assert path(5) == pytest.approx(path(161), abs=ROAD.dx)
+    with pytest.raises(ValueError, match="too far apart"):
+        path(2)

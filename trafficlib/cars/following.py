@@ -7,14 +7,14 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import finite_array, non_negative, positive, require_function
-from .models.aw_rascle import AwRascle
-from .models.lwr import LWR
-from .numerics.arrays import Array, Function, evaluate, real
-from .numerics.quadrature import average
-from .numerics.search import bisect
-from .road.grid import Grid
-from .stepping import MAX_STEPS, check_frames, save_times
+from ..errors import finite_array, positive, require_function
+from ..models.aw_rascle import AwRascle
+from ..models.lwr import LWR
+from ..numerics.arrays import Array, Function, evaluate, real
+from ..numerics.quadrature import average
+from ..numerics.search import bisect
+from ..road.grid import Grid
+from ..solver.clock import Clock, equal_steps
 
 
 def place_cars(density: Function, start: float, end: float, weight: float = 1.0) -> Array:
@@ -119,48 +119,54 @@ def follow_the_leader(
         return (ahead + behind) / 2
 
     speed, stiffness = _driving(model, x, seen(gaps), weight / gaps.min(), velocity)
-    times = save_times(save_at, non_negative("t_end", t_end))
-    check_frames(len(times), 2 * x.size)
+    clock = Clock(t_end, save_at, x.size)
+    clock.check_frames(2 * x.size)
     longest = 0.5 * weight / stiffness if stiffness else np.inf
-    if t_end / longest > MAX_STEPS:
-        raise ValueError(f"t_end = {t_end:g} takes over {MAX_STEPS:,} steps; use a greater weight")
+    clock.check_steps(longest, "a greater weight")
 
     def rate(state: Array) -> Array:
         """The state is the rear car's position and the gaps, which keeps equal gaps equal."""
         v = speed(seen(state[1:]))
         return np.concatenate((v[:1], v[1:] - v[:-1], v[:1] - v[-1:]))
 
-    state, frames = np.append(x[0], gaps), []
-    for span in np.diff(times, prepend=0.0):
-        steps = max(int(np.ceil(span / longest)), 1)
-        for _ in range(steps):
-            # Shu and Osher's method is a mean of Euler steps, none of which can close a gap.
-            first = rate(state)
-            second = rate(state + span / steps * first)
-            third = rate(state + span / steps / 4 * (first + second))
-            state = state + span / steps / 6 * (first + second + 4 * third)
-        frames.append((np.cumsum(state[:-1]), speed(seen(state[1:]))))
-    saved = real(frames)
-    return Platoon(times, saved[:, 0], saved[:, 1], weight, ring)
+    state = np.append(x[0], gaps)
+    saved_x, saved_v = np.empty((2, len(clock.saved), x.size))
+
+    def step_towards(stop: float) -> None:
+        dt = (stop - clock.t) / equal_steps(stop - clock.t, longest)
+        # Shu and Osher's method is a mean of Euler steps, none of which can close a gap.
+        first = rate(state)
+        second = rate(state + dt * first)
+        third = rate(state + dt / 4 * (first + second))
+        state[:] += dt / 6 * (first + second + 4 * third)
+        clock.tick(dt, stop)
+
+    def save(frame: int) -> None:
+        saved_x[frame], saved_v[frame] = np.cumsum(state[:-1]), speed(seen(state[1:]))
+
+    clock.run(step_towards, save)
+    return Platoon(clock.saved, saved_x, saved_v, weight, ring)
 
 
 def _driving(
     model: Any, x: Array, density: Array, densest: float, velocity: Any
 ) -> tuple[Callable[[Array], Array], float]:
     """The speed of each car as a function of the density, and a bound on ρ² |dv/dρ|."""
-    if isinstance(model, LWR) and velocity is None and np.isfinite(model._speed_limit):
+    if isinstance(model, LWR) and velocity is None and np.isfinite(model.speed_bound):
         diagram = model.diagram
-        model._states("the closest pair of cars", densest * (1 - 1e-9))
-        if diagram.speed(diagram.rho_max) > 1e-12 * diagram.capacity / diagram.rho_max:
+        model.checked_state("the closest pair of cars", densest * (1 - 1e-9))
+        if diagram.speed(real(diagram.rho_max)) > 1e-12 * diagram.capacity / diagram.rho_max:
             raise ValueError(f"cars would collide: the speed of {diagram!r} must be 0 at rho_max")
         rho = np.linspace(0, diagram.rho_max, 1001)
         stiffness = np.abs(diagram.flow(rho) - rho * diagram.slope(rho)).max()
         return lambda seen: diagram.speed(np.minimum(seen, diagram.rho_max)), float(stiffness)
-    if isinstance(model, AwRascle) and velocity is not None and not (model.tau or model._bounds[0]):
+    if isinstance(model, AwRascle) and velocity is not None and not (model.tau or model.bounds[0]):
         given = evaluate(velocity, x) if callable(velocity) else velocity
-        marker = model._states("velocity", (density, given))[1] + model._p(density)
-        jam = model._p._density(marker.max())
-        return lambda seen: np.maximum(marker - model._p(seen), 0), float(jam * model._p._lag(jam))
+        marker = model.checked_state("velocity", (density, given))[1] + model.pressure_law(density)
+        jam = model.pressure_law.inverse(marker.max())
+        return lambda seen: np.maximum(marker - model.pressure_law(seen), 0), float(
+            jam * model.pressure_law.lag(jam)
+        )
     raise ValueError(
         f"cars cannot follow {model!r} like this; use LWR without velocity, or AwRascle with "
         "velocity and without tau. Both need a finite speed on an empty road"

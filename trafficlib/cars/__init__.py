@@ -1,0 +1,1 @@
+"""Single cars: their paths through a density, and models in which they follow each other."""

@@ -1,0 +1,119 @@
+"""How long each step of a road is."""
+
+import math
+
+import numpy as np
+
+from ..errors import InstabilityError, positive
+from ..models.system import System
+from ..road.equipment import Equipment
+from ..road.limits import wall_speed
+from ..road.moment import Moment
+from ..road.schedules import Signal, next_jump
+from .clock import Clock
+from .transport import Transport
+
+
+class Pace:
+    """Chooses each step from the CFL number, or checks a fixed one against the scheme's limit."""
+
+    def __init__(
+        self, road: Transport, equipment: Equipment, clock: Clock, cfl: float, dt: float | None
+    ) -> None:
+        self._road, self._equipment, self._clock = road, equipment, clock
+        self.cfl, self.fixed = positive("cfl", cfl), None if dt is None else positive("dt", dt)
+        self.cfl_limit = np.inf if road.lax else road.scheme.cfl_limit_for(road.model)
+        if self.cfl_limit == 0:
+            raise InstabilityError(
+                f"{road.scheme!r} is unstable for every time step on {road.model!r}; "
+                "use Godunov(), or pass allow_unstable=True to watch it fail"
+            )
+        if dt is None and self.cfl > self.cfl_limit:
+            raise InstabilityError(
+                f"cfl = {cfl:g} is past the limit of {road.scheme!r}; "
+                f"use cfl <= {_round_down(self.cfl_limit):g}, or pass allow_unstable=True"
+            )
+        self.schedules = [*road.schedules, *equipment.schedules]
+        for light in self.schedules:
+            if isinstance(light, Signal):
+                clock.check_steps((light.red + light.green) / 2, f"a slower light than {light!r}")
+
+        # New waves may start at any time. Steps cover them all, if their speed has a bound.
+        self._disturbed = bool(self.schedules) or equipment.limiting or equipment.adding
+        self._least_speed = road.speed_bound() if self._disturbed else 0.0
+        self._is_bound = self._disturbed and math.isfinite(self._least_speed)
+        if not self._is_bound:
+            self._least_speed = road.fastest_inflow(clock.t, clock.t_end)
+        # Half of what devices do comes before the transport, to keep a scheme's second order.
+        self.symmetric = bool(equipment.actions) and road.scheme.order > 1
+        self.symmetric &= not road.scheme.takes_sources
+        varies = bool(self.schedules) or equipment.limiting or self.symmetric
+        self._looks_ahead = varies and not self._is_bound
+
+    def next_step(self, now: Moment, stop: float) -> tuple[float, float]:
+        """The length of the next step, and the time that it must not pass."""
+        clock, dx = self._clock, self._road.grid.dx
+        dt = self.fixed or self._first_guess(now)
+        clock.check_steps(dt, "fewer cells, an earlier t_end or a longer step")
+        stop = min(stop, self._equipment.next_event(now))
+        while True:
+            jumps = (
+                next_jump(function, now.t, min(dt, stop - now.t)) for function in self.schedules
+            )
+            until = min([stop, *jumps])
+            dt = clock.shortened(dt, until)
+            if self.fixed or not self._looks_ahead:
+                break
+            # Some of what the step meets depends on its length, such as a boundary's state.
+            speed = self._fastest(now, dt)
+            if speed * dt <= min(1.05 * self.cfl, max(self.cfl, 1)) * dx:
+                break
+            dt = min(self._cfl_step(speed), 0.99 * dt)
+        if self.fixed and not self._road.lax:
+            self._check_fixed(self._fastest(now, dt), dt)
+        return dt, until
+
+    def _first_guess(self, now: Moment) -> float:
+        speed = max(self._least_speed, self._equipment.fastest_wave(now))
+        if not self._is_bound:
+            speed = max(self._fastest(now, 0.0), speed)
+        dt = self._cfl_step(speed)
+        if self._disturbed and not self._is_bound and dt > self._clock.t_end:
+            return self._clock.t_end / 100  # one long step might leap over what starts the traffic
+        return dt
+
+    def _fastest(self, now: Moment, dt: float) -> float:
+        """The fastest wave that a step of `dt` has to cover."""
+        road, equipment, q = self._road, self._equipment, now.q
+        if dt and self.symmetric:
+            q = equipment.tried(now, dt / 2)
+        speed = road.fastest_wave(q, now.t + dt / 2)
+        if not equipment.limiting:
+            return speed
+        if isinstance(road.model, System):
+            limits = equipment.limits(now, dt)
+            return max(speed, wall_speed(road.model, q, limits, road.ends.periodic))
+        return max(speed, self._least_speed)
+
+    def _cfl_step(self, speed: float) -> float:
+        if not math.isfinite(speed):
+            raise InstabilityError(
+                f"the run broke down at t = {self._clock.t:g}, with a wave speed of {speed}; "
+                "to go on regardless, give a fixed dt and allow_unstable=True"
+            )
+        return self.cfl * self._road.grid.dx / speed if speed > 0 else np.inf
+
+    def _check_fixed(self, speed: float, dt: float) -> None:
+        reach = self.cfl_limit * self._road.grid.dx
+        if speed * dt > reach * (1 + 1e-12):
+            raise InstabilityError(
+                f"dt = {self.fixed:g} is past the CFL limit of {self._road.scheme!r} at "
+                f"t = {self._clock.t:g}; use dt <= {_round_down(reach / speed):g}, leave dt out, "
+                "or pass allow_unstable=True"
+            )
+
+
+def _round_down(value: float) -> float:
+    """To six digits, so that a step quoted in a message does work."""
+    unit = 10.0 ** (np.floor(np.log10(value)) - 5)
+    return float(np.floor(value / unit * (1 + 1e-13)) * unit)
