@@ -32,6 +32,7 @@ bench: .venv/.installed .venv-bench/.installed
 	$(BIN)/python benchmarks/limits.py
 	$(BIN)/python benchmarks/network.py
 	$(BIN)/python benchmarks/redraw.py
+	$(BIN)/python benchmarks/against_release.py
 
 lock: .venv/.installed
 	$(BIN)/uv pip compile --quiet --universal --only-binary :all: --python-version 3.11 --extra dev \

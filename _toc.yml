@@ -42,6 +42,7 @@ parts:
     chapters:
       - file: chapters/reference/notation
       - file: chapters/reference/solver
+      - file: chapters/reference/extending
       - file: chapters/reference/api
       - file: chapters/reference/explorers
       - file: chapters/reference/data

@@ -25,6 +25,11 @@ CASES = [
 SIZES = {10**3: 3000, 10**4: 1000, 10**5: 300, 10**6: 100}  # cells, and about how many steps
 
 
+def duration(method: str, cells: int) -> float:
+    steps = SIZES[cells] // 4 if method == "WENO5" else SIZES[cells]
+    return steps * (1.8 if method == "Roe" else 3.6) / cells
+
+
 def ours(
     model: object, scheme: tl.Scheme, backend: str, cells: int, t_end: float
 ) -> tuple[float, int]:
@@ -52,12 +57,8 @@ if __name__ == "__main__":
     print("| --- " * 7 + "|")
     for method, model, scheme, backend, target in CASES:
         first_call, row = ours(model, scheme, backend, 100, 0.2)[0], []
-        for cells, steps in SIZES.items():
-            t_end = (
-                (steps // 4 if method == "WENO5" else steps)
-                * (1.8 if model is not ROAD else 3.6)
-                / cells
-            )
+        for cells in SIZES:
+            t_end = duration(method, cells)
             turns = [
                 (ours(model, scheme, backend, cells, t_end), pyclaw(method, cells, t_end))
                 for _ in range(3)

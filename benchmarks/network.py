@@ -8,18 +8,22 @@ import numpy as np
 import trafficlib as tl
 
 
+def town(size: int) -> tl.NetworkRun:
+    streets = tl.grid_town(size, 1000, tl.Triangular(20, 5, 0.2), lambda t: 0.35 * (t < 3600))
+    return tl.solve_network(streets, 7200, dx=100)
+
+
 def cpu_seconds(size: int) -> tuple[int, float]:
     best = np.inf
     for _ in range(3):
         start = time.process_time()
-        town = tl.grid_town(size, 1000, tl.Triangular(20, 5, 0.2), lambda t: 0.35 * (t < 3600))
-        run = tl.solve_network(town, 7200, dx=100)
+        run = town(size)
         best = min(best, time.process_time() - start)
     balance = run.balance
     assert np.allclose(
         balance["demanded"], balance["waiting"] + balance["driving"] + balance["exited"]
     )
-    return len(town.roads), best
+    return len(run.network.roads), best
 
 
 if __name__ == "__main__":

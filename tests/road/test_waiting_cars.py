@@ -45,3 +45,9 @@ def test_overfilling_is_refused_with_its_mend():
             1,
             sources=[tl.WaitingCars(0.3, 10, 0.65)],
         )
+
+
+def test_the_steps_follow_the_waves_of_an_overfilled_road():
+    options = {"devices": [tl.WaitingCars(1.5, 1e9, 0)], "allow_unstable": True}
+    run = tl.solve(GREENSHIELDS, tl.Grid(0, 1, 10), 0.5, 9, **options)
+    assert run.steps == pytest.approx(9 * 3 / 0.09, abs=2)  # at density 2, waves have speed −3

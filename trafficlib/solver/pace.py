@@ -41,8 +41,9 @@ class Pace:
         # New waves may start at any time. Steps cover them all, if their speed has a bound.
         self._disturbed = bool(self.schedules) or equipment.limiting or equipment.adding
         self._least_speed = road.speed_bound() if self._disturbed else 0.0
-        self._is_bound = self._disturbed and math.isfinite(self._least_speed)
-        if not self._is_bound:
+        # With allow_unstable, the states may leave the range for which the bound holds.
+        self._is_bound = self._disturbed and math.isfinite(self._least_speed) and not road.lax
+        if math.isinf(self._least_speed):
             self._least_speed = road.fastest_inflow(clock.t, clock.t_end)
         # Half of what devices do comes before the transport, to keep a scheme's second order.
         self.symmetric = bool(equipment.actions) and road.scheme.order > 1
