@@ -67,7 +67,7 @@ class Diagram(ABC):
         flows = self.flow(candidates)
         return float(candidates[np.argmax(flows >= flows.max() * (1 - 1e-11))])
 
-    @property
+    @cached_property
     def capacity(self) -> float:
         """The greatest flow."""
         return float(self.flow(self.critical_density))
@@ -146,7 +146,8 @@ class Greenshields(Diagram):
         return greenshields_speed(real(density), self.v_max, self.rho_max)
 
     def flow(self, density: ArrayLike) -> Array:
-        return real(density) * self.speed(density)
+        density = real(density)
+        return density * self.speed(density)
 
     def slope(self, density: ArrayLike) -> Array:
         return self.v_max * self.to_burgers(density)

@@ -17,7 +17,7 @@ def finite(name: str, value: Any) -> float:
     """`value` as a float, provided it is one finite number."""
     if isinstance(value, np.ndarray | np.bool_) and value.ndim == 0:
         value = value.item()
-    if not isinstance(value, Real) or not math.isfinite(value):
+    if not isinstance(value, (float, int, Real)) or not math.isfinite(value):
         raise ValueError(f"{name} must be a finite number, not {value!r}")
     return float(value) + 0.0  # a new object, which tracing cannot mistake for a literal
 
@@ -42,7 +42,8 @@ def non_negative(name: str, value: Any) -> float:
 
 def checked_capacity(name: str, value: Any) -> float:
     """A flow of 0 or more, which may be infinite."""
-    return np.inf if np.ndim(value) == 0 and value == np.inf else non_negative(name, value)
+    is_number = isinstance(value, float) or np.ndim(value) == 0
+    return np.inf if is_number and value == np.inf else non_negative(name, value)
 
 
 def number_array(name: str, values: Any) -> Array:

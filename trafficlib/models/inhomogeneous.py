@@ -80,7 +80,7 @@ def varying_diagrams(model: Model) -> list[Callable[[float], Diagram]]:
 
 def section_law(diagram: Any) -> LWR:
     law = LWR(diagram)
-    if not (np.isfinite(law.speed_bound) and diagram.single_hump):
+    if not (law.bounds[0] == 0 and diagram.single_hump):
         raise ValueError(
             f"{diagram!r} cannot meet a bottleneck; use a diagram with a finite free speed "
             "and a flow with one hump"

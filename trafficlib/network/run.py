@@ -74,7 +74,7 @@ def solve_network(
     traffic, count = Simulation(plan), len(clock.saved)
 
     frames, demanded = np.empty((count, size)), np.empty(count)
-    entered, exited = np.empty((2, roads, count))
+    entered, exited = np.empty((2, count, roads)).transpose(0, 2, 1)  # quick to fill, by frames
     queues, time_so_far = np.empty((traffic.queues.size, count)), np.empty(roads)
 
     def step_towards(stop: float) -> None:

@@ -147,7 +147,7 @@ class Ends:
                 now.beyond[end] = Beyond(untouched[..., -end].copy())
 
     def queueing(self, now: Moment) -> list[int]:
-        """The open ends at which `open_end_flows` decides."""
+        """The open ends beyond which a queue is remembered."""
         return list(now.beyond) if self._queues else []
 
     def same_edges(self, edge: int, cells: int) -> tuple[int, ...]:

@@ -58,6 +58,16 @@ def _beside(q: Array, edges: list[int], periodic: bool) -> Array:
     return q.take(cells, axis=-1, mode="wrap" if periodic else "clip")
 
 
+def copying_is_right(diagram: Diagram, end: int, beyond: Beyond, q: Array) -> bool:
+    """Whether nothing has changed at an open end, or all waves there head out of the road."""
+    inside, outside = q[-end], float(beyond.q)
+    if inside == outside and beyond.backlog <= 0:
+        return True
+    if end == 0:
+        return bool(min(inside, outside) >= diagram.critical_density)
+    return bool(max(inside, outside) <= diagram.critical_density)
+
+
 def open_end_flows(
     diagram: Diagram, end: int, beyond: Beyond, q: Array, dt: float
 ) -> tuple[float, float]:

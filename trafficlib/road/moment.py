@@ -44,7 +44,11 @@ class Moment:
 
     @property
     def queued(self) -> float:
-        return sum(float(np.sum(memory.get("queue", 0))) for memory in self.memories.values())
+        total = 0.0
+        for memory in self.memories.values():
+            if "queue" in memory:
+                total += float(np.asarray(memory["queue"]).sum())
+        return total
 
     def counts(self, density: Array, dx: float) -> Array:
         return edge_counts(self.entered, density - self.first_density - self.joined, dx)

@@ -58,10 +58,9 @@ class Pace:
         clock.check_steps(dt, "fewer cells, an earlier t_end or a longer step")
         stop = min(stop, self._equipment.next_event(now))
         while True:
-            jumps = (
-                next_jump(function, now.t, min(dt, stop - now.t)) for function in self.schedules
-            )
-            until = min([stop, *jumps])
+            until = stop
+            for function in self.schedules:
+                until = min(until, next_jump(function, now.t, min(dt, stop - now.t)))
             dt = clock.shortened(dt, until)
             if self.fixed or not self._looks_ahead:
                 break

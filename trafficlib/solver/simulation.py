@@ -4,7 +4,7 @@ from typing import Any
 
 from ..numerics.arrays import Array, pair
 from ..road.equipment import Equipment
-from ..road.limits import hold_back, open_end_flows
+from ..road.limits import copying_is_right, hold_back, open_end_flows
 from ..road.moment import Moment, Phase
 from ..road.relaxation import relaxed
 from ..road.step import Step
@@ -77,7 +77,7 @@ class Simulation:
     def _transport(self, step: Step, limits: dict[int, float]) -> None:
         """The scheme's step, with other fluxes at open ends and at limited edges."""
         now, model, ends = self.now, self.road.model, self.road.ends
-        old, queueing = now.q, ends.queueing(now)
+        old, queueing = now.q, self._queueing_ends(step) if now.beyond else []
         if limits or queueing:
             step = step._replace(barriers=(*limits, *(end * self._cells for end in queueing)))
         now.q, fluxes = self.road.take_step(old, step)
@@ -94,12 +94,21 @@ class Simulation:
         if limits:
             self._limit(old, fluxes, limits, step)
         for end in ends.queueing(now):
-            if end not in steady:  # a gate has just held cars back for the first time
+            if end not in steady and end * self._cells in limits:
                 steady[end], _ = self._open_end_flows(end, old, step)
-            now.beyond[end].backlog += step.dt * (steady[end] - flows[-end])
+            if end in steady:
+                now.beyond[end].backlog += step.dt * (steady[end] - flows[-end])
         if now.beyond and getattr(model, "tau", None):
             self._relax_beyond(step.dt)
-        self._count(step.dt * flows[0], step.dt * flows[-1])
+        self._count(step.dt * flows.item(0), step.dt * flows.item(-1))
+
+    def _queueing_ends(self, step: Step) -> list[int]:
+        now, law = self.now, self.road.end_law
+        return [
+            end
+            for end in self.road.ends.queueing(now)
+            if not copying_is_right(law(end, step.middle).diagram, end, now.beyond[end], now.q)
+        ]
 
     def _open_end_flows(self, end: int, q: Array, step: Step) -> tuple[float, float]:
         diagram = self.road.end_law(end, step.middle).diagram

@@ -112,10 +112,11 @@ class UniformRoad(Transport):
         self._law = self.model.covering(self.ends.pad(q, 1, t))
         self._end_cells = q[..., [0, -1]]
         self._checked, self._range = np.empty(0), (0.0, 0.0)  # the latest cells, and their range
-        self._is_scalar = isinstance(self.model, ScalarModel)
+        usual_speed = type(self.scheme).fastest_wave is Scheme.fastest_wave
+        self._only_range_counts = usual_speed and isinstance(self.model, ScalarModel)
         if self._compiled:
             self.engine = self._compiled(self._law)
-            self.can_march = type(self.scheme).fastest_wave is Scheme.fastest_wave
+            self.can_march = usual_speed
 
     def take_step(self, q: Array, step: Step) -> tuple[Array, Array]:
         if self._compiled:
@@ -127,9 +128,10 @@ class UniformRoad(Transport):
         self._law = self._law.covering(q)
 
     def fastest_wave(self, q: Array, t: float) -> float:
-        if q is self._checked and self._is_scalar:  # only the range of states counts
+        if q is self._checked and self._only_range_counts:  # which saves a pass over the cells
             states: list[Any] = [*self._range, *self.ends.held(t).values()]
-            return self.scheme.fastest_wave(self._law, real(states), self.grid.dx)
+            slowest, fastest = self._law.speed_range(min(states), max(states))
+            return float(max(-slowest, fastest))
         if self.can_march:
             return self.engine.fastest(self.ends.pad(q, 1, t))
         return self.scheme.fastest_wave(self._law, self.ends.pad(q, 1, t), self.grid.dx)
