@@ -23,8 +23,7 @@ sphinx:
     toolchain: chapters/_ext
     typography: chapters/_ext
   config:
-    nb_execution_raise_on_error: true
-    nb_execution_show_tb: true
+    nb_execution_show_tb: true  # as a warning: an exception would lose it in a parallel build
     nb_eval_name_regex: ".+"  # allows format strings
     nb_render_markdown_format: myst  # for tables
     nb_merge_streams: true

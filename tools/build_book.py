@@ -60,7 +60,7 @@ def build() -> int:
     try:
         done = subprocess.run([*jupyter_book, "build", ".", *options], stdout=subprocess.DEVNULL)
     finally:
-        if known and not ENVIRONMENT.exists():  # Sphinx forgets every page when one cell fails
+        if known and not ENVIRONMENT.exists():  # Sphinx forgets every page after an exception
             ENVIRONMENT.write_bytes(known)
     if done.returncode == 0:
         (SPHINX / "html").rename(BOOK)

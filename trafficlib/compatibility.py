@@ -70,6 +70,7 @@ def _migrated_run(old: dict[str, Any]) -> dict[str, Any]:
         cars=cars[-1],
         time_spent=trapezoid(cars, t) if len(t) >= 10 and t[0] == 0 else np.nan,
         memories={name: {"waiting": rows["waiting"][-1]} for name, rows in series.items()},
+        places={name: (name, []) for name in series},
     )
     public = {name: old[name] for name in ("model", "grid", "t", "steps", "entered", "exited")}
     return public | {"_history": History(frames, joined, series, old["_periodic"], last, last)}

@@ -63,3 +63,13 @@ def test_a_lane_drop_has_a_delay_without_a_given_free_speed():
     sections = tl.InhomogeneousLWR([tl.Triangular(20, 5, 0.2), tl.Triangular(10, 5, 0.2)], [500])
     run = tl.solve(sections, tl.Grid(0, 1000, 50), lambda x: 0.01 + 0.01 * (x > 500), 99)
     assert analysis.total_delay(run) == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize("end", [350, 1000])
+def test_a_trip_up_to_a_ramp_or_past_it(end):
+    """The flow rises from 0.36 to 0.64 at the ramp, and the speed falls from 18 to 16."""
+    model, ramp = tl.LWR(tl.Greenshields(20, 0.2)), tl.Ramp(500, 30, 0.28)
+    times = np.linspace(150, 250, 51)
+    run = tl.solve(model, tl.Grid(0, 1000, 200), 0.02, 250, devices=[ramp], save_at=times)
+    expected = min(end, 500) / 18 + max(end - 500, 0) / 16
+    assert_allclose(analysis.travel_time(run, 0, end)[:15], expected, rtol=0.005)

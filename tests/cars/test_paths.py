@@ -113,3 +113,16 @@ def test_a_path_past_a_ramp_needs_enough_frames():
     assert path(5) == pytest.approx(path(161), abs=ROAD.dx)
     with pytest.raises(ValueError, match="too far apart"):
         path(2)
+
+
+def test_frames_that_hide_when_a_ramp_opened_are_refused():
+    options = {"devices": [tl.Ramp(500, 20, lambda t: 0.4 * (t > 25))], "save_at": [0, 16, 32]}
+    run = tl.solve(tl.LWR(tl.Greenshields(25, 0.15)), ROAD, 0.02, 32, **options)
+    with pytest.raises(ValueError, match="too far apart"):
+        tl.vehicle_paths(run, 50)
+
+
+def test_no_car_of_a_system_passes_the_foremost():
+    model = tl.AwRascle(None, tl.Greenshields(25, 0.15), 4, pressure=tl.PowerPressure(1, 150))
+    run = tl.solve(model, ROAD, (0.03 * (ROAD.x < 150), 1), 25, save_at=np.linspace(0, 25, 201))
+    assert np.diff(tl.vehicle_paths(run, [100, 149, 149.9, 150])).min() >= 0

@@ -110,3 +110,18 @@ def test_a_subclass_is_told_what_it_lacks():
     ]:
         with pytest.raises((TypeError, ValueError), match=message):
             call()
+
+
+@BOTH
+def test_zhangs_cars_stop_at_a_red_light_at_jam_density(scheme):
+    model, light = AwRascleZhang(tl.Triangular(1, 0.25, 1)), tl.Gate(0, 0)
+    run = tl.solve(model, GRID, (0.15, 1), 2, scheme=scheme, devices=[light])
+    assert_allclose(run.density[-1, 150:200], 1, rtol=0.01)
+
+
+@pytest.mark.parametrize("scheme", [tl.HLL(), tl.MUSCL(), tl.MUSCL("superbee")], ids=repr)
+@pytest.mark.parametrize("diagram", [tl.Triangular(1, 0.25, 1), tl.Greenshields()], ids=repr)
+def test_zhangs_queue_beyond_the_end_enters_at_capacity(scheme, diagram):
+    ends, grid = (tl.Inflow((1, 0)), tl.Outflow()), tl.Grid(0, 1, 800)
+    run = tl.solve(AwRascleZhang(diagram), grid, (0, 1), 0.8, scheme=scheme, boundary=ends)
+    assert run.entered[-1] == pytest.approx(0.8 * diagram.capacity, rel=0.01)

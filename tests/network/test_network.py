@@ -150,14 +150,17 @@ def test_cars_that_never_stop_are_not_lost_in_a_full_road(dx):
     assert run.balance["driving"][-1] == pytest.approx(400 * diagrams[0].rho_max)
 
 
+@pytest.mark.parametrize("plain", [False, True])
 @pytest.mark.parametrize("pieces", [[15], [5, 10]])
-def test_a_short_road_stores_only_what_fits(pieces):
+def test_a_short_road_stores_only_what_fits(pieces, plain):
     names = [str(i) for i in range(len(pieces) + 2)]
     roads = [
         road(n, f"n{n}", f"n{int(n) + 1}", x)
         for n, x in zip(names, [900, *pieces, 900], strict=True)
     ]
     lights = {"0": tl.Signal(33, 27), names[-2]: tl.Signal(27, 33, offset=33)}  # never both green
+    if plain:
+        lights = {name: light.__call__ for name, light in lights.items()}
     nodes = [tl.Junction(f"n{int(n) + 1}", signals={n: lights.get(n, np.inf)}) for n in names[:-1]]
     network = tl.Network(roads, [tl.Origin("n0", 0.4), *nodes, tl.Exit(f"n{len(names)}")])
     with pytest.warns(UserWarning, match="shorter than a cell"):
@@ -203,6 +206,8 @@ def test_a_lone_car_waits_for_green():
     for limit, expected in (tl.Signal(70, 20), 120), (lambda t: 9.0 * (t > 70), 120), (0, np.nan):
         run = tl.solve_network(line([1000, 1000], 0, signals={"0": limit}), 200, save_at=[0])
         assert_allclose(run.travel_time(["0", "1"]), expected)
+        first = tl.solve_network(run.network, 200, save_at=[0, 65, 75])["0"]
+        assert_allclose(tl.vehicle_paths(first, 0)[:, 0], [0, 1000, np.nan if limit else 1000])
 
 
 def test_travel_times_use_the_demand_that_the_run_had():

@@ -94,6 +94,9 @@ def test_series_go_by_name():
         def start(self, road):
             return {"mark": 1}
 
+        def read(self, road, memory):
+            pass
+
     run = solve(tl.Ramp(200, 9, 0), tl.Gate(5, 1), tl.Ramp(600, 9, 2), Named("north"))
     assert list(run.series) == ["ramp", "ramp_2", "north"]
     assert run.series["ramp"]["queue"][-1] == 0 < run.series["ramp_2"]["queue"][-1]
@@ -131,4 +134,39 @@ def test_a_devices_fastest_wave_shortens_the_steps():
 )
 def test_a_faulty_device_is_told_what_is_wrong(methods, message):
     with pytest.raises(ValueError, match=message):
-        solve(device(**methods), tl.Gate(100, 0))
+        solve(device(**{"fastest_wave": lambda road, memory: 0} | methods), tl.Gate(100, 0))
+
+
+def test_a_device_with_a_misspelt_method_is_refused():
+    with pytest.raises(ValueError, match="does nothing; give it one of"):
+        solve(device(limits=lambda road, memory: {500: 0}))
+
+
+def test_a_queue_that_is_kept_in_read_counts_as_delay():
+    def read(road, memory):
+        memory["queue"] = 0.3 * road.t
+
+    run = solve(device(start=lambda road: {"queue": 0}, read=read), initial=0)
+    assert run.total_time == pytest.approx(0.3 * 20**2 / 2)
+
+
+def test_a_position_on_a_ring_may_lie_laps_away():
+    runs = [
+        solve(device(limit=lambda road, memory, x=x: {x: 0}), boundary=tl.Periodic())
+        for x in (300, 2300, -700)
+    ]
+    assert all(np.array_equal(run.density, runs[0].density) for run in runs)
+
+
+def test_cars_that_join_everywhere_join_beyond_the_ends_too():
+    devices = [tl.WaitingCars(0.01, 0.3, 0), tl.Gate(500, tl.Signal(2, 99))]
+    run = solve(*devices, t_end=15)
+    assert_allclose(run.density[-1, :20], 0.02 + 0.01 * -np.expm1(-0.3 * 15))
+
+
+def test_a_queue_from_a_section_or_an_end_is_remembered_beyond_an_open_end():
+    grid, narrow = tl.Grid(0, 100, 20), tl.Triangular(20, 1, 0.2)
+    incident = tl.InhomogeneousLWR([LANE, lambda t: narrow if t < 80 else LANE], [30])
+    assert tl.solve(incident, grid, 0.02, 400).exited[-1] == pytest.approx(0.4 * 400)
+    ends = tl.Outflow(), tl.Inflow(lambda t: 0.2 * (t < 80))
+    assert tl.solve(MODEL, grid, 0.02, 400, boundary=ends).exited[-1] == pytest.approx(0.4 * 400)

@@ -37,6 +37,8 @@ def test_a_run_may_go_on_with_another_diagram_and_more_devices():
     slower = tl.LWR(tl.Triangular(10, 5, 0.2))
     rest = tl.solve(slower, GRID, first, 30, devices=[tl.Ramp(500, 20, 0.1)])
     assert_allclose([rest.entered, rest.added], [[4, 8], [0, 2]], rtol=1e-12, atol=0)
+    with pytest.raises(ValueError, match="another model; give free_speed"):
+        analysis.total_delay(rest)
 
 
 def test_a_system_goes_on_from_above_its_diagrams_jam_density():
@@ -141,3 +143,10 @@ def test_the_first_releases_module_paths_still_import():
 
     assert (follow_the_leader, Run) == (tl.follow_the_leader, tl.Run)
     assert (solve, vehicle_paths) == (tl.solve, tl.vehicle_paths)
+
+
+def test_a_queue_stays_at_its_ramp_whatever_the_order_of_the_devices():
+    first = busy()
+    rest = busy(first, 41, devices=[tl.Ramp(100, 20, 0), *BUSY])
+    assert rest.series["ramp"]["queue"][0] == 0
+    assert rest.series["ramp_2"]["queue"][0] == first.queued[-1]

@@ -44,7 +44,7 @@ def travel_time(run: Run, start: float, end: float) -> Array:
 
     It is NaN if the car has not arrived by the last saved time, or if no car passes `start` then.
     Only the last stretch of a trip lies between two frames. If they are so far apart that this
-    leaves a quarter of the trip in doubt, that is an error; ten frames a trip are always enough.
+    leaves a quarter of the trip in doubt, that is an error; ten frames a trip are enough.
     """
     _require_traffic(run)
     run.grid.nearest_edge(start, "start")
@@ -52,8 +52,13 @@ def travel_time(run: Run, start: float, end: float) -> Array:
     if end <= start:
         raise ValueError(f"end = {end:g} must be greater than start = {start:g}")
     joined = np.broadcast_to(np.abs(history(run).end.joined), run.x.shape)
-    if joined[(start < run.x) & (run.x < end)].sum() > 1e-6 * joined.sum():
-        raise ValueError(f"cars join between {start:g} and {end:g}; use vehicle_paths there")
+    if joined[(start < run.x) & (run.x < end)].sum() > 0.01 * joined.sum():
+        longest = (end - start) / run.velocity.max() / 4
+        if np.diff(run.t).max(initial=0) > longest:
+            raise ValueError(
+                f"cars join between {start:g} and {end:g}, so the frames must not be too far "
+                f"apart; list a time in save_at every {longest:.3g} at least"
+            )
     return trip_times(Course(run), start, end)
 
 
@@ -85,6 +90,8 @@ def total_delay(run: Run, free_speed: float | None = None) -> float:
         speeds = positive("free_speed", free_speed)
     elif isinstance(model, System) or varying_diagrams(model) or model.bounds[0] > 0:
         raise ValueError(f"{model!r} has no fixed free speed to go by; give free_speed")
+    elif end.model_changed:
+        raise ValueError("this run goes on from one with another model; give free_speed")
     else:
         speeds = model.diagram_values(speed_when_empty, run.x, 0.0)
     counts = end.counts(model.density(end.q), dx)

@@ -27,8 +27,7 @@ class Cars:
     origin: Array
     alone: Array  # where each would be without other cars
     pace: Array  # its speed then, in units of the free speed
-    furthest: Array  # where it would be at the top speed
-    is_first: Array
+    furthest: Array  # where it, or the foremost car, would be at the top speed
     is_loose: Array  # it set off beside an empty stretch
 
     def __getitem__(self, which: Any) -> "Cars":
@@ -50,7 +49,7 @@ class Course:
         # Without a free speed, a lone car keeps the speed that it has; paces are then speeds.
         self._has_limit = not isinstance(run.model, System) and run.model.bounds[0] == 0
         self._free_speeds = lru_cache(maxsize=8)(self._speeds_in)
-        self.top = float(run.velocity.max())
+        self.top = max(float(run.velocity.max()), 0.0)
         if self._has_limit:
             self.top = float(np.max(run.model.diagram_values(_top_pace, run.x, 0.0)))
 
@@ -60,15 +59,15 @@ class Course:
             np.searchsorted(self.edges[1:-1], x + s) for s in (-self.slack, self.slack)
         )
         density = run.density[frame]
-        nobody_ahead = self.behind[frame, -1] - behind <= self._round_off(frame)
+        # Without a speed limit, all that is known is that nobody passes the foremost car.
+        front = self.edges[np.flatnonzero(density).max(initial=-1) + 1]
         return Cars(
             x=x,
             place=behind - run.entered[frame],
             origin=x,
             alone=x,
             pace=np.ones(x.size) if self._has_limit else run.velocity[frame, after],
-            furthest=x,
-            is_first=nobody_ahead & (not run.periodic),
+            furthest=x if self._has_limit else np.maximum(x, front),
             is_loose=np.minimum(density[before], density[after]) <= 1e-9 * density.max(),
         )
 
@@ -135,7 +134,8 @@ class Course:
         )
         x = np.clip(cars.alone, earliest, latest)
         # Numerical diffusion sends a faint tail ahead too, which no car can follow.
-        x = np.where(np.logical_or(cars.is_first, self._has_limit), np.minimum(x, cars.furthest), x)
+        if self._has_limit or not run.periodic:
+            x = np.minimum(x, cars.furthest)
         if run.periodic:
             return x
         return np.clip(x, self.edges[0] - self.length, self.edges[-1] + self.length)
@@ -144,6 +144,9 @@ class Course:
         """The rear of a free platoon spreads for ever, and leaves cars behind that are not late.
 
         A car passes those, if they are no more than a first-order scheme's diffusion explains.
+        That smears the rear over at most σ = √(dx · distance), and leaves 0.4 ρσ cars behind it.
+        The cars within 2σ ahead, less those behind, measure ρσ. Weighting the latter more keeps a
+        mild rise in the density from counting.
         """
         run, count = self.run, self.behind[frame]
         spread = np.sqrt(run.grid.dx * np.abs(cars.alone - cars.origin)) + self.slack
@@ -152,7 +155,7 @@ class Course:
             x = np.minimum(x, self.edges[-1])
             beyond = np.maximum(x + 2 * spread - self.edges[-1], 0) * run.density[frame, -1]
         rear, here, front = self._along(x + np.outer([-2, 0, 2], spread), count)
-        leaked = 0.75 * ((front + beyond - here) - 1.5 * (here - rear))  # none in a mild rise
+        leaked = 0.75 * ((front + beyond - here) - 1.5 * (here - rear))
         slow = run.velocity[frame] < 0.999 * self._free_speeds(self.phases(frame)[-1][2])
         slowed = running_total(slow.astype(float))
         is_free = self._along(x + 2 * spread, slowed) == self._along(cars.x, slowed)
@@ -167,7 +170,11 @@ class Course:
         moved = running_total(np.abs(np.diff(joined))) * run.grid.dx
         in_doubt = np.minimum(self._along(after, moved) - self._along(before, moved), moved[-1])
         distance = np.minimum(quotient(in_doubt, run.density[frame].mean()), after - before)
-        if (distance > 0.2 * self.length).any():
+        # The average over the path is good if they joined at the same rate as before and after.
+        near = slice(max(frame - 2, 0), frame + 2)
+        rates = quotient(np.diff(self._history.joined[near].sum(axis=1)), np.diff(run.t[near]))
+        is_steady = rates.size > 1 and np.ptp(rates) <= 0.1 * np.abs(rates).max()
+        if (distance > (0.2 if is_steady else 0.05) * self.length).any():
             raise ValueError(
                 f"the frames at t = {run.t[frame - 1]:g} and {run.t[frame]:g} are too far apart to "
                 "tell who joined ahead of a car, and who behind; list more times in save_at"

@@ -29,6 +29,8 @@ class AwRascle(System):
     pressure: Pressure | None = None
 
     cheap_riemann = True
+    slopes_of_state = True
+    _flux_follows_diagram = False
 
     def __post_init__(self) -> None:
         if (self.gamma is None) == (self.pressure is None):

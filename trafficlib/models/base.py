@@ -100,6 +100,8 @@ class Law(Model, ABC):
 
     cheap_riemann: ClassVar[bool] = True
     """Whether `MUSCL` and `WENO5` build on Godunov's flux, and not on HLL's."""
+    slopes_of_state: ClassVar[bool] = False
+    """Whether `MUSCL` limits the slopes of (density, velocity), and not of what is conserved."""
 
     @abstractmethod
     def flux(self, u: Any) -> Array:

@@ -31,6 +31,8 @@ class PayneWhitham(System):
 
     bounds = (TINY, np.inf)
     cars_reverse = True
+    slopes_of_state = True
+    _flux_follows_diagram = False
 
     def __post_init__(self) -> None:
         check_fields(self, positive, "c0", "gamma")

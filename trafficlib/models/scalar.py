@@ -63,19 +63,7 @@ class ScalarModel(Law):
         return q if np.isinf(least) else np.minimum(np.maximum(q, least), most)
 
     def safe_slope(self, behind: Array, here: Array, ahead: Array, detail: Array) -> Array:
-        # Where the flux changes its bend, a steep profile can settle on the wrong weak solution.
-        # So it can across a kink: a jump that should open into a fan then stands within a cell.
-        shape = self.flux_shape(behind, ahead)
-        if not shape.joints:
-            return detail
-        low = np.minimum(np.minimum(behind, here), ahead)
-        high = np.maximum(np.maximum(behind, here), ahead)
-        turns = shape.turning_points()
-        for u in turns:
-            detail = select((low <= u) & (u <= high), 0.0, detail)
-        for u in () if turns else shape.kinks():
-            detail = select((low < u) & (u < high), 0.0, detail)
-        return detail
+        return self.flux_shape(behind, ahead).safe_slope(behind, here, ahead, detail)
 
     def roe_waves(self, left: Array, right: Array) -> tuple[LinearWave, ...]:
         speed = self.shock_speed(left, right)

@@ -32,6 +32,7 @@ class System(Law):
 
     state_shape = (2,)
     cheap_riemann = False
+    _flux_follows_diagram = True  # it may, in a reader's model
 
     @abstractmethod
     def to_conserved(self, state: Array) -> Array:
@@ -138,6 +139,8 @@ class System(Law):
         return select(self.admits(q) & (4 * q[0] > fallback[0]), q, fallback)
 
     def safe_slope(self, behind: Array, here: Array, ahead: Array, detail: Array) -> Array:
+        if self._flux_follows_diagram and (diagram := getattr(self, "diagram", None)):
+            detail = diagram.flow_shape.safe_slope(behind[0], here[0], ahead[0], detail)
         # Beside a much emptier cell, a small error in the momentum is a huge one in the velocity.
         low = np.minimum(np.minimum(behind[0], here[0]), ahead[0])
         return select(4 * low > np.maximum(np.maximum(behind[0], here[0]), ahead[0]), detail, 0.0)

@@ -12,8 +12,8 @@ from ..models.lwr import LWR
 from ..numerics.arrays import Array
 from ..progress import Progress
 from ..road.grid import Grid
-from ..road.moment import Moment
-from ..road.schedules import Signal
+from ..road.moment import Moment, Phase
+from ..road.schedules import Schedule, Signal, jumps_of, value_at
 from ..solver.clock import Clock, equal_steps
 from ..solver.initial import initial_cells
 from ..solver.result import History, Run
@@ -89,6 +89,7 @@ def solve_network(
 
     clock.run(step_towards, save, progress)
 
+    phases: dict[tuple[float, int], list[Phase]] = {}
     runs, nobody_joined = {}, np.zeros((count, 1))
     for i, (road, part) in enumerate(zip(cells.roads, parts, strict=True)):
         last = end = Moment(clock.saved[-1], frames[-1, part], start[part], steps=clock.steps)
@@ -97,6 +98,11 @@ def solve_network(
         if last.t < clock.t:
             end = Moment(clock.t, traffic.density[part], start[part], entered=traffic.entered[i])
             end.time_spent = traffic.road_time[i]
+        limit = network._limits.get(road.name, np.inf)
+        key = id(limit) if callable(limit) else limit, grids[i].cells  # many roads share a light
+        if key not in phases:
+            phases[key] = _phases(limit, grids[i].cells, plan.times)
+        last.phases = end.phases = phases[key]
         saved = History(frames[:, part], nobody_joined, {}, False, last, end)
         model = LWR(road.diagram)
         runs[road.name] = Run(
@@ -109,6 +115,15 @@ def solve_network(
     )
 
 
+def _phases(limit: Schedule, edge: int, times: Array) -> list[Phase]:
+    """When the end of a road is closed, for those who trace its cars."""
+    if times.size == 1:
+        return [Phase(0.0, 0.0, ())]
+    jumps = jumps_of(limit, times[-1], np.diff(times).max()) if callable(limit) else []
+    spans = [(start, (start + end) / 2) for start, end in pairwise([0.0, *jumps, times[-1]])]
+    return [Phase(start, t, () if value_at(limit, t) else (edge,)) for start, t in spans]
+
+
 def step_times(network: Network, cells: Cells, clock: Clock) -> Array:
     """Equal steps between the saved times.
 
@@ -117,12 +132,12 @@ def step_times(network: Network, cells: Cells, clock: Clock) -> Array:
     """
     longest, marks = cells.crossing_time(), {0.0, clock.t_end, *clock.saved.tolist()}
     clock.check_steps(longest, "a greater dx or an earlier t_end")
+    for light in network._limits.values():
+        if isinstance(light, Signal):
+            clock.check_steps((light.red + light.green) / 2, f"a slower light than {light!r}")
     for road in (cells.roads[i] for i in cells.short):
         for name in (road.name, *network._into[road.start]):
-            if isinstance(light := network._limits.get(name), Signal):
-                clock.check_steps((light.red + light.green) / 2, f"a slower light than {light!r}")
-                t = 0.0
-                while (t := light.next_switch(t)) < clock.t_end:
-                    marks.add(t)
+            if callable(limit := network._limits.get(name)):
+                marks.update(jumps_of(limit, clock.t_end, longest))
     spans = [np.linspace(a, b, equal_steps(b - a, longest) + 1) for a, b in pairwise(sorted(marks))]
     return np.concatenate([[0.0], *(span[1:] for span in spans)])

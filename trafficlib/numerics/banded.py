@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import solve_banded
+from scipy.linalg.lapack import dgtsv
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import spsolve
 
@@ -33,11 +33,12 @@ def _tridiagonal(
     behind: Array, here: Array, ahead: Array, origins: NDArray[np.intp], values: Array
 ) -> Array:
     """Ten times faster than a sparse solve. The two boundary entries go in by Woodbury's rule."""
-    bands = np.stack((np.roll(ahead, 1), here, np.roll(behind, -1)))
     columns = np.zeros((here.size, 3))
     columns[:, 0] = values
     copied = origins[[0, -1]]
     columns[[0, -1], [1, 2]] = np.where(copied >= 0, [behind[0], ahead[-1]], 0)
-    solved = solve_banded((1, 1), bands, columns, check_finite=False)
+    *_, solved, singular = dgtsv(behind[1:], here, ahead[:-1], columns)
+    if singular:
+        raise np.linalg.LinAlgError("singular matrix")
     ghosts = np.linalg.solve(np.eye(2) + solved[copied, 1:], solved[copied, 0])
     return solved[:, 0] - solved[:, 1:] @ ghosts

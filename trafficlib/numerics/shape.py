@@ -3,7 +3,9 @@
 from itertools import pairwise
 from typing import NamedTuple
 
-from .arrays import Function
+import numpy as np
+
+from .arrays import Array, Function, select
 
 CONVEX, STRAIGHT, CONCAVE = 1, 0, -1
 
@@ -35,9 +37,23 @@ class Shape(NamedTuple):
     """Ascending points between which the flux is monotone."""
     joints: tuple[Joint, ...] = ()
 
-    def kinks(self) -> list[float]:
-        """The joints at which the slope jumps."""
-        return [joint.u for joint in self.joints if abs(joint.after - joint.before) > 1e-9]
+    def safe_slope(self, behind: Array, here: Array, ahead: Array, slope: Array) -> Array:
+        """`slope`, or 0 where it could settle on the wrong weak solution.
+
+        That is where the flux changes its bend, and across a kink: a jump that should open into a
+        fan then stands within a cell.
+        """
+        if not self.joints:
+            return slope
+        low = np.minimum(np.minimum(behind, here), ahead)
+        high = np.maximum(np.maximum(behind, here), ahead)
+        turns = self.turning_points()
+        for u, before, after in self.joints:
+            if turns:
+                slope = select((low <= u) & (u <= high), 0.0, slope)
+            elif abs(after - before) > 1e-9:
+                slope = select((low < u) & (u < high), 0.0, slope)
+        return slope
 
     def turning_points(self) -> list[float]:
         """The joints, if the flux is neither convex nor concave."""

@@ -1,6 +1,6 @@
 """What lies beyond the two ends of the road."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,12 +10,10 @@ from numpy.typing import NDArray
 
 from ..errors import finite_array, number_array, require
 from ..models.base import Model, State, single_state
-from ..models.inhomogeneous import InhomogeneousLWR
-from ..models.lwr import LWR
 from ..models.system import System
 from ..numerics.arrays import Array, pair, real, select
 from .grid import Grid
-from .moment import Beyond, Moment
+from .moment import Beyond
 from .schedules import functions_among
 
 
@@ -94,10 +92,7 @@ class Ends:
         self.one_way = list(self._given) if model.has_cars and not model.cars_reverse else []
         self._latest: dict[int, Any] = {}  # what each function last gave
         self._held: dict[int, Array] = {}
-        self._beyond: dict[int, Beyond] = {}
-        self._queues = isinstance(model, InhomogeneousLWR) or (
-            isinstance(model, LWR) and model.diagram.single_hump
-        )
+        self.beyond: dict[int, Beyond] = {}  # open ends that are held; see OpenEnds
         for end, state in self._given.items():
             if not callable(state):
                 self._hold(end, "the Inflow state", state, t)
@@ -110,8 +105,8 @@ class Ends:
             if callable(given) and (state := _reading(given, t).tolist()) != self._latest.get(end):
                 self._hold(end, f"the Inflow state at t = {t:g}", state, t)
                 self._latest[end] = state
-        if self._beyond and not self._queues:
-            return self._held | {end: beyond.q for end, beyond in self._beyond.items()}
+        if self.beyond:
+            return self._held | {end: beyond.q for end, beyond in self.beyond.items()}
         return self._held.copy()
 
     def _hold(self, end: int, name: str, state: Any, t: float) -> None:
@@ -129,26 +124,6 @@ class Ends:
             return False
         self.held(t)
         return self._is_red
-
-    def follow(self, now: Moment) -> None:
-        """Take what lies beyond the open ends from `now`, as it changes."""
-        now.beyond = {e: b for e, b in now.beyond.items() if isinstance(self.sides[e], Outflow)}
-        self._beyond = now.beyond
-
-    def remember(self, now: Moment, untouched: Array, touched: Sequence[bool]) -> None:
-        """A device has acted. From now on, an open end goes on as it was before.
-
-        For LWR that is exact, and holds for both ends. Other models have to hold the state, and so
-        do that only at an end whose cell was `touched`.
-        """
-        for end, side in enumerate(self.sides):
-            is_new = isinstance(side, Outflow) and end not in now.beyond
-            if is_new and (self._queues or touched[end]):
-                now.beyond[end] = Beyond(untouched[..., -end].copy())
-
-    def queueing(self, now: Moment) -> list[int]:
-        """The open ends beyond which a queue is remembered."""
-        return list(now.beyond) if self._queues else []
 
     def same_edges(self, edge: int, cells: int) -> tuple[int, ...]:
         return (0, cells) if self.periodic and edge in (0, cells) else (edge,)
@@ -195,7 +170,7 @@ class Ends:
 
     def origins(self, cells: int, width: int = 1) -> NDArray[np.intp]:
         """The cell that each entry of `pad(q, width, t)` copies; -1 for a state that is held."""
-        held = dict.fromkeys([*self._given, *(() if self._queues else self._beyond)], real(-1))
+        held = dict.fromkeys([*self._given, *self.beyond], real(-1))
         return self.pad_with(np.arange(float(cells)), width, held).astype(int)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from ..errors import positive
+from ..errors import finite, positive
 from ..models.base import Model
 from ..models.system import System
 from ..numerics.arrays import Array, read_only, real
@@ -68,7 +68,7 @@ class RoadState:
 
     def cell(self, x: float) -> int:
         """The number of the cell that begins at the edge nearest to `x`, or of the last cell."""
-        edge, cells = self.grid.nearest_edge(x), self.grid.cells
+        edge, cells = edge_at(self.grid, self._ends, x), self.grid.cells
         return edge % cells if self._ends.periodic else min(edge, cells - 1)
 
     def count(self, x: float) -> float:
@@ -119,7 +119,7 @@ class Device:
     A device is a fixed value, and can serve many runs. What changes goes into its `memory`, a
     dictionary of numbers or arrays that the solver keeps and that every method may write to. It
     is saved with each frame, and comes back in `Run.series`. An entry named ``"queue"`` counts as
-    cars that wait to join.
+    cars that wait to join, and one named ``"waiting"`` is a density for `Run.waiting`.
 
     The methods that act may be called twice in a step, for half of it each, and on a copy to try
     a step out. So they must change nothing but `memory`.
@@ -168,3 +168,10 @@ class Device:
     def accelerate(self, road: RoadState, memory: Memory) -> ArrayLike:
         """For a system, the velocity in each cell after `road.dt`."""
         return road.velocity
+
+
+def edge_at(grid: Grid, ends: Ends, x: float, name: str = "x") -> int:
+    """The nearest edge. On a ring, positions go on lap after lap."""
+    if ends.periodic and not grid.start <= finite(name, x) <= grid.end:
+        x = min(grid.start + (x - grid.start) % (grid.end - grid.start), grid.end)
+    return grid.nearest_edge(x, name)

@@ -14,18 +14,27 @@ from ..models.base import Model
 from ..models.system import EMPTY, System
 from ..numerics.arrays import Array, pair, select
 from .boundaries import Ends
-from .device import Device, RoadState
+from .device import Device, RoadState, edge_at
 from .grid import Grid
 from .moment import Moment
+from .open_ends import OpenEnds
 
 _ACTIONS = "add", "move", "accelerate"
 
 
 class Equipment:
     def __init__(
-        self, devices: Sequence[Device], model: Model, grid: Grid, ends: Ends, order: int, lax: bool
+        self,
+        devices: Sequence[Device],
+        model: Model,
+        grid: Grid,
+        ends: Ends,
+        open_ends: OpenEnds,
+        order: int,
+        lax: bool,
     ) -> None:
-        self._model, self._grid, self._ends, self._order, self._lax = model, grid, ends, order, lax
+        self._model, self._grid, self._ends, self._open_ends = model, grid, ends, open_ends
+        self._order, self._lax = order, lax
         self._spreads: dict[Any, Array] = {}
         self.devices = _named(devices)
         self.schedules = [function for device in devices for function in device.schedules()]
@@ -39,6 +48,9 @@ class Equipment:
 
     def _check_model(self) -> None:
         model = self._model
+        for device in self.devices.values():
+            if not any(_defines(device, hook) for hook in self._users):
+                raise ValueError(f"{device!r} does nothing; give it one of {list(self._users)}")
         for _, device in self._users["accelerate"]:
             if not isinstance(model, System):
                 raise ValueError(
@@ -58,17 +70,19 @@ class Equipment:
         return RoadState(*site, t, dt, limits or {}, now, self._ends, self._spreads)
 
     def start(self, now: Moment) -> None:
-        """Give each device its memory. One from an earlier run goes to the device of its name."""
-        earlier, now.memories, queued = now.memories, {}, now.queued
+        """Give each device its memory: that of an earlier run's at the same place, or a new one."""
+        earlier = {name: (now.places.get(name), memory) for name, memory in now.memories.items()}
+        now.memories, now.places = {}, {}
         for name, device in self.devices.items():
             memory = device.start(self._road(now, now.t))
             require(f"what {device!r} returns from start", memory, Mapping, "{'queue': 0.0}")
-            is_new = name not in earlier
-            now.memories[name] = deepcopy(dict(memory)) | earlier.pop(name, {})
-            if is_new:
+            now.memories[name] = deepcopy(dict(memory))
+            place = now.places[name] = _stem(device), np.ravel(getattr(device, "x", [])).tolist()
+            if same := [other for other, (there, _) in earlier.items() if there == place]:
+                now.memories[name] |= earlier.pop(same[0])[1]
+            else:
                 device.read(self._road(now, now.t), now.memories[name])
-        now.cars += now.queued - queued
-        for name, memory in earlier.items():
+        for name, (_, memory) in earlier.items():
             if np.any(memory.get("queue", 0)) or np.any(memory.get("waiting", 0)):
                 raise ValueError(
                     f"cars of the earlier run still wait at its {name}; pass that device again"
@@ -100,7 +114,7 @@ class Equipment:
             given = device.limit(self._road(now, now.t, dt), now.memories[name])
             require(f"the limit of {name}", given, Mapping, "{position: flow}")
             for x, flow in given.items():
-                edge = self._grid.nearest_edge(x, f"the {name} at x")
+                edge = edge_at(self._grid, self._ends, x, f"the {name} at x")
                 self._ends.check_limit(name, edge, self._grid.cells)
                 flow = checked_capacity(f"the capacity of the {name} at t = {now.t:g}", flow)
                 for same in self._ends.same_edges(edge, self._grid.cells):
@@ -110,7 +124,7 @@ class Equipment:
 
     def tried(self, now: Moment, dt: float) -> Array:
         """The cells as the devices would leave them after `dt`."""
-        trial = replace(now, memories=deepcopy(now.memories), beyond={})
+        trial = replace(now, memories=deepcopy(now.memories))
         self.act(trial, self.actions, now.t, dt, {}, trial=True)
         return trial.q
 
@@ -141,12 +155,18 @@ class Equipment:
             else:
                 if not (trial or self._lax):
                     _check_addition(device, road, values)
-                self._add(now, device, values)
+                if not trial and values.any():
+                    self._reach_ends(device, road, now.q, values)
+                self._add(now, values)
 
-    def _add(self, now: Moment, device: Device, density: Array) -> None:
-        if device.local and density.any():
-            faint = 1e-9 * np.abs(density).max()
-            self._ends.remember(now, now.q, [abs(density[end]) > faint for end in (0, -1)])
+    def _reach_ends(self, device: Device, road: RoadState, q: Array, added: Array) -> None:
+        if device.local:
+            faint = 1e-9 * np.abs(added).max()
+            self._open_ends.remember(q, [abs(added[end]) > faint for end in (0, -1)])
+        else:
+            self._open_ends.add(added, np.broadcast_to(road.jam_density, added.shape))
+
+    def _add(self, now: Moment, density: Array) -> None:
         now.q = self._with_more_cars(now, density)
         now.joined = now.joined + density
         now.cars += float(density.sum()) * self._grid.dx
@@ -178,12 +198,16 @@ def _defines(device: Device, hook: str) -> bool:
     return getattr(type(device), hook) is not getattr(Device, hook)
 
 
+def _stem(device: Device) -> str:
+    kind = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", type(device).__name__).lower()
+    return str(getattr(device, "name", None) or kind)
+
+
 def _named(devices: Sequence[Device]) -> dict[str, Device]:
     """By its `name`, or else by its class: ``ramp``, ``ramp_2``, ``waiting_cars``."""
     named: dict[str, Device] = {}
     for device in devices:
-        kind = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", type(device).__name__).lower()
-        name = stem = str(getattr(device, "name", None) or kind)
+        name = stem = _stem(device)
         number = 1
         while name in named:
             number += 1

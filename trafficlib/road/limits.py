@@ -1,14 +1,12 @@
-"""What takes the place of the scheme's flux at a limited edge, and at an open end."""
+"""What takes the place of the scheme's flux at an edge that a device limits."""
 
 from typing import Any
 
 import numpy as np
 
-from ..diagrams import Diagram
 from ..models.base import Model
 from ..models.system import System
 from ..numerics.arrays import Array
-from .moment import Beyond
 from .step import Step
 
 
@@ -56,29 +54,3 @@ def wall_speed(model: System, q: Array, limits: dict[int, float], periodic: bool
 def _beside(q: Array, edges: list[int], periodic: bool) -> Array:
     cells = np.add.outer(edges, [-1, 0]).ravel()
     return q.take(cells, axis=-1, mode="wrap" if periodic else "clip")
-
-
-def copying_is_right(diagram: Diagram, end: int, beyond: Beyond, q: Array) -> bool:
-    """Whether nothing has changed at an open end, or all waves there head out of the road."""
-    inside, outside = q[-end], float(beyond.q)
-    if inside == outside and beyond.backlog <= 0:
-        return True
-    if end == 0:
-        return bool(min(inside, outside) >= diagram.critical_density)
-    return bool(max(inside, outside) <= diagram.critical_density)
-
-
-def open_end_flows(
-    diagram: Diagram, end: int, beyond: Beyond, q: Array, dt: float
-) -> tuple[float, float]:
-    """For LWR, the steady flow of the road beyond an end, and the flow through that end now.
-
-    A queue that grows past the left end is remembered as a number of cars, which enter as soon as
-    they can. The right end does the same with the room that was not used. For a concave diagram,
-    that is exactly what an endless road would do.
-    """
-    if end == 0:
-        steady, inside = float(diagram.demand(beyond.q[()])), float(diagram.supply(q[0]))
-    else:
-        steady, inside = float(diagram.supply(beyond.q[()])), float(diagram.demand(q[-1]))
-    return steady, min(inside, max(steady + beyond.backlog / dt, 0.0))

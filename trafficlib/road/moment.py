@@ -36,9 +36,11 @@ class Moment:
     steps: int = 0
     entered: float = 0.0
     exited: float = 0.0
-    cars: float = 0.0  # on the road and in its queues
-    time_spent: float = 0.0  # by all of those together
+    cars: float = 0.0  # on the road
+    time_spent: float = 0.0  # by those and by the cars in queues
     memories: dict[str, Memory] = field(default_factory=dict)  # by the name of the device
+    places: dict[str, Any] = field(default_factory=dict)  # what kind each device is, and where
+    model_changed: bool = False
     beyond: dict[int, Beyond] = field(default_factory=dict)  # by end: 0 left, 1 right
     phases: list[Phase] = field(default_factory=lambda: [Phase(0.0, 0.0, ())])
 

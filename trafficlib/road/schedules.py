@@ -71,5 +71,16 @@ def next_jump(function: Function, t: float, dt: float) -> float:
     return b if least else np.inf
 
 
+def jumps_of(function: Function, t_end: float, dt: float) -> list[float]:
+    """The times before `t_end` at which `function` jumps, as steps of `dt` would find them."""
+    t, jumps = 0.0, []
+    while t_end - t > ROUND_OFF * dt:
+        jump = next_jump(function, t, min(dt, t_end - t))
+        if jump < t_end:
+            jumps.append(jump)
+        t = jump if np.isfinite(jump) else t + 0.7 * dt  # overlap, to miss none between two
+    return jumps
+
+
 def _change(before: Array, after: Array) -> float:
     return 0.0 if (before == after).all() else min(float(np.abs(after - before).max()), 1e300)

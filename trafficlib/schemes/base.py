@@ -20,8 +20,6 @@ class Scheme:
     """The greatest stable CFL number; 0 if none is stable."""
     ghost_cells: ClassVar[int] = 1
     """How many cells on each side a cell's update depends on."""
-    _blends: ClassVar[bool] = False
-    """Whether `flux` is only the first-order part of its fluxes."""
     has_fluxes: ClassVar[bool] = True
     """Whether its step is nothing but fluxes through the edges, which gates can then limit."""
     takes_sources: ClassVar[bool] = False
@@ -56,9 +54,9 @@ class Scheme:
                     model, padded[..., a : a + _BLOCK + 2 * ghosts], step.ratio
                 )
                 new[..., a : a + _BLOCK], fluxes[..., a : a + _BLOCK + 1] = block
-        if self._blends and step.barriers:
+        if barriers := self._first_order_edges(model, step, cells):
             # The bounds hold beside a flux that is replaced only if its neighbours are plain.
-            edges = np.add.outer(step.barriers, [-1, 0, 1]).ravel()
+            edges = np.add.outer(barriers, [-1, 0, 1]).ravel()
             edges = (
                 np.r_[edges % cells, cells - -edges % cells]
                 if step.ends.periodic
@@ -68,6 +66,10 @@ class Scheme:
             fluxes[..., edges] = self.flux(model, left, right, step.ratio)
             new = step.update(q, fluxes)
         return new, fluxes
+
+    def _first_order_edges(self, model: Law, step: Step, cells: int) -> tuple[int, ...]:
+        """Where a scheme of higher order falls back on `flux`."""
+        return ()
 
     def _padded(self, model: Law, q: Array, step: Step) -> Array:
         return step.pad(q, self.ghost_cells)

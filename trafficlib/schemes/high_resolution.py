@@ -51,11 +51,15 @@ _CASH_KARP = (
 class HighResolution(Scheme):
     """A first-order flux, plus as much of a more accurate one as the bounds allow."""
 
-    _blends = True
-
     def flux(self, model: Law, left: Array, right: Array, ratio: float) -> Array:
         """The first-order flux, which is also applied to the values on the edges."""
         return (Godunov() if model.cheap_riemann else HLL()).flux(model, left, right, ratio)
+
+    def _first_order_edges(self, model: Law, step: Step, cells: int) -> tuple[int, ...]:
+        if model.cheap_riemann or model.slopes_of_state:
+            return step.barriers
+        # With a reader's model and HLL's flux, a steep slope can hold a jump at a held end.
+        return (*step.barriers, *(end * cells for end in step.ends.held(step.middle)))
 
     @abstractmethod
     def _accurate(self, model: Law, padded: Array, ratio: float) -> Array:
@@ -116,11 +120,13 @@ class MUSCL(HighResolution):
         object.__setattr__(self, "limiter", spellings[given])
 
     def _accurate(self, model: Law, padded: Array, ratio: float) -> Array:
-        state = model.to_state(padded)
+        state = model.to_state(padded) if model.slopes_of_state else padded
         behind, here, ahead = state[..., :-2], cut(state, 1), state[..., 2:]
         slope = LIMITERS[self.limiter](here - behind, ahead - here)
         slope = model.safe_slope(behind, here, ahead, slope)
-        back, front = model.to_conserved(here - slope / 2), model.to_conserved(here + slope / 2)
+        back, front = here - slope / 2, here + slope / 2
+        if model.slopes_of_state:
+            back, front = model.to_conserved(back), model.to_conserved(front)
         change = ratio / 2 * (model.flux(front) - model.flux(back))
         back, front = (model.admissible(face - change, cut(padded, 1)) for face in (back, front))
         return self.flux(model, front[..., :-1], back[..., 1:], ratio)

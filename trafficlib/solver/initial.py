@@ -33,7 +33,7 @@ def last_moment(model: Model, grid: Grid, earlier: Run, periodic: bool) -> Momen
     now = deepcopy(history(earlier).last_frame)
     if model != earlier.model:
         now.q = initial_cells(model, grid, earlier.model.to_state(now.q), "the earlier run")
-        now.beyond = {}
+        now.beyond, now.model_changed = {}, True
     return now
 
 

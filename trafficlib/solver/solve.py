@@ -16,6 +16,7 @@ from ..road.device import Device
 from ..road.diffusion import Viscosity
 from ..road.equipment import Equipment
 from ..road.grid import Grid
+from ..road.open_ends import OpenEnds
 from ..road.relaxation import Relaxation
 from ..schemes.base import Scheme
 from ..schemes.upwind import Godunov
@@ -54,7 +55,7 @@ def solve(
         initial: One state for the whole road, a value for each cell, or a function of x,
             which is averaged over each cell. For a system, each is a (density, velocity) pair.
             Or an earlier `Run`, to go on from its last frame with its counts and queues; pass the
-            scheme, the boundary and the devices again, the devices in the same order.
+            scheme, the boundary and the devices again.
         t_end: The final time.
         scheme: How to take a step.
         boundary: One rule for both ends, or a ``(left, right)`` pair.
@@ -92,17 +93,18 @@ def solve(
         now = last_moment(model, grid, initial, ends.periodic)
     else:
         now = first_moment(model, grid, initial)
-    ends.follow(now)
+    open_ends = OpenEnds(model, ends, now)
 
     kind = SectionedRoad if isinstance(model, InhomogeneousLWR) else UniformRoad
     road = kind(model, grid, scheme, ends, allow_unstable, backend)
     road.start(now.q, start)
     order = getattr(scheme, "order", 1)
-    equipment = Equipment(devices, model, grid, ends, order, allow_unstable)
+    equipment = Equipment(devices, model, grid, ends, open_ends, order, allow_unstable)
     if equipment.limiting and not scheme.has_fluxes:
         raise ValueError(f"{scheme!r} has no flux that a gate could limit; use Godunov()")
     equipment.start(now)
-    simulation = Simulation(road, equipment, clock, Pace(road, equipment, clock, cfl, dt), now)
+    pace = Pace(road, equipment, clock, cfl, dt)
+    simulation = Simulation(now, road, open_ends, equipment, clock, pace)
     recorder = Recorder(now, clock, equipment.adding)
     clock.run(simulation.step_towards, recorder.save, progress)
     return recorder.result(model, grid, ends.periodic)

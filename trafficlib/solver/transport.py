@@ -61,9 +61,6 @@ class Transport(ABC):
     def varying_laws(self, t: float) -> list[LWR]:
         return []
 
-    def end_law(self, end: int, t: float) -> Any:
-        return self.model
-
     def _fastest_of(self, law: Any) -> float:
         if not math.isfinite(law.speed_bound):
             return np.inf
@@ -206,9 +203,6 @@ class SectionedRoad(Transport):
 
     def varying_laws(self, t: float) -> list[LWR]:
         return self.model.sections(t) if self._varies else []
-
-    def end_law(self, end: int, t: float) -> Any:
-        return self.model.sections(t)[-end]
 
 
 def _key_figures(diagram_at: Any, t: float) -> tuple[float, ...]:
