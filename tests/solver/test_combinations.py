@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -40,6 +40,7 @@ def time_when(capacity, t):
 
 @settings(max_examples=100)
 @given(any_roads)
+@example(Road(tl.LWR(LANE), (0, 0, 0, JAM, JAM), tl.Rusanov(), tl.Outflow(), (tl.Gate(600, 0),)))
 def test_cars_are_conserved_stay_in_range_and_respect_every_gate(road):
     run = road.solve()
     gain = (run.density - run.density[0]).sum(axis=1) * run.grid.dx
@@ -90,6 +91,7 @@ def assert_approaches(coarse, fine, scale):
 
 @settings(max_examples=15)
 @given(lwr_roads(gates | ramps))
+@example(Road(tl.LWR(LANE), (0,) * 5, tl.MUSCL(), (tl.Inflow(JAM), tl.Outflow()), ()))
 def test_every_scheme_approaches_a_fine_godunov_run(road):
     reference = counts(road.solve(960, 40, 3, scheme=tl.Godunov()))
     coarse, fine = (np.abs(counts(road.solve(n, 40, 3)) - reference).mean() for n in (20, 160))
