@@ -20,6 +20,14 @@ RECORD = WORK / "built.json"
 AFFECTS_EVERY_PAGE = ["trafficlib", "chapters/_ext", "_config.yml", "requirements.lock"]
 PAGES = ["chapters", "_toc.yml"]
 
+# jsonschema would spend seconds on importing a grammar for addresses, which the book never uses.
+JUPYTER_BOOK = [
+    sys.executable,
+    "-c",
+    "import sys; sys.modules['rfc3987_syntax'] = None; "
+    "from jupyter_book.cli.main import main; main()",
+]
+
 
 def checksums(places: list[str]) -> dict[str, str]:
     files = [path for place in map(Path, places) for path in (place, *place.rglob("*"))]
@@ -54,11 +62,10 @@ def build() -> int:
     RECORD.write_text(json.dumps({"common": common, "pages": unchanged}))
 
     known = ENVIRONMENT.read_bytes() if ENVIRONMENT.exists() else b""
-    jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     options = ["--path-output", str(WORK), "--warningiserror", "--keep-going", "-q"]
     # Its last words would point to the working folder. Warnings and errors go to stderr.
     try:
-        done = subprocess.run([*jupyter_book, "build", ".", *options], stdout=subprocess.DEVNULL)
+        done = subprocess.run([*JUPYTER_BOOK, "build", ".", *options], stdout=subprocess.DEVNULL)
     finally:
         if known and not ENVIRONMENT.exists():  # Sphinx forgets every page after an exception
             ENVIRONMENT.write_bytes(known)
